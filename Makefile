@@ -1,0 +1,25 @@
+# One set of flags everywhere, so that builds, tests and packages share a cache.
+export GOFLAGS := -trimpath $(shell go env GOFLAGS)
+export CGO_ENABLED := 0
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+LDFLAGS := -s -w -X github.com/cchmon/cchmon/internal/version.release=$(VERSION)
+
+.PHONY: build demo test lint
+
+build:
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
+
+demo:
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/cchmon
+	bin/cchmon demo
+
+# The race detector needs cgo; the programs do not.
+test:
+	CGO_ENABLED=1 go test -race -timeout 15m ./...
+
+lint:
+	go vet ./...
+	golangci-lint run
+
+-include mk/*.mk

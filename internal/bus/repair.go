@@ -1,0 +1,27 @@
+package bus
+
+import "github.com/cchmon/cchmon/events"
+
+// RepairSubject is where ingest asks a source's collector to publish events
+// again. Requests are core NATS messages without a reply: ingest repeats one
+// until the hole is filled, or a gap event declares it lost.
+func RepairSubject(source string) string { return "cchmon.repair." + source }
+
+// InboxPrefix gives each collector replies of its own, so that its credentials
+// need not let it read another's.
+func InboxPrefix(collector string) string { return "_INBOX_" + collector }
+
+// MaxRepairRanges is the most ranges that one request holds.
+const MaxRepairRanges = 256
+
+// RepairRequest is the JSON body of a message on [RepairSubject].
+type RepairRequest struct {
+	Epoch  events.Epoch `json:"epoch"`
+	Ranges []Range      `json:"ranges"`
+}
+
+// Range is a run of sequence numbers, both ends included.
+type Range struct {
+	First uint64 `json:"first"`
+	Last  uint64 `json:"last"`
+}

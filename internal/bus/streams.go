@@ -1,0 +1,59 @@
+// Package bus holds what the programs agree on about NATS: how to connect, the
+// streams, and the subjects that are not events.
+package bus
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/cchmon/cchmon/events"
+)
+
+// The stream of alerts and their deliveries, on its way to the database.
+const (
+	AlertStream      = "CCHMON_ALERTS"
+	AllAlertSubjects = "cchmon.alerts.>"
+)
+
+const (
+	// duplicateWindow spares the store most copies that a retry makes. The
+	// broker keeps each ID in memory for this long, and readers never rely on it.
+	duplicateWindow = 10 * time.Second
+	// smallStreamBytes bounds the audit and alert streams.
+	smallStreamBytes = 256 << 20
+)
+
+// StreamConfig sizes the streams.
+type StreamConfig struct {
+	MaxAge   time.Duration `help:"how long the broker keeps an event"           yaml:"max_age"`
+	MaxMiB   int64         `help:"size of the event stream, in MiB"             yaml:"max_mib"`
+	Replicas int           `help:"copies of each stream in a JetStream cluster" yaml:"replicas"`
+}
+
+// DefaultStreamConfig suits one machine.
+func DefaultStreamConfig() StreamConfig {
+	return StreamConfig{MaxAge: 72 * time.Hour, MaxMiB: 4096, Replicas: 1}
+}
+
+// EnsureStreams creates the streams or brings them to cfg.
+//
+// A full stream drops its oldest messages, because refusing new ones would
+// refuse an emergency. What ingest had not yet stored is then repaired from the
+// collectors' journals.
+func EnsureStreams(ctx context.Context, js jetstream.JetStream, cfg StreamConfig) error {
+	for _, s := range []jetstream.StreamConfig{
+		{Name: events.Stream, Subjects: []string{events.AllSubjects}, MaxBytes: cfg.MaxMiB << 20},
+		{Name: events.AuditStream, Subjects: []string{events.AllAuditSubjects}, MaxBytes: smallStreamBytes},
+		{Name: AlertStream, Subjects: []string{AllAlertSubjects}, MaxBytes: smallStreamBytes},
+	} {
+		s.Storage, s.Discard, s.DenyDelete = jetstream.FileStorage, jetstream.DiscardOld, true
+		s.MaxAge, s.Replicas, s.Duplicates = cfg.MaxAge, cfg.Replicas, duplicateWindow
+		if _, err := js.CreateOrUpdateStream(ctx, s); err != nil {
+			return fmt.Errorf("create stream %s: %w", s.Name, err)
+		}
+	}
+	return nil
+}
