@@ -579,7 +579,7 @@ func easyjson999f3c2cEncodeGithubComCchmonCchmonEvents(out *jwriter.Writer, in e
 	{
 		const prefix string = ",\"raw\":"
 		out.RawString(prefix)
-		out.RawText((in.Raw).MarshalText())
+		out.Raw((in.Raw).MarshalJSON())
 	}
 	{
 		const prefix string = ",\"chain\":"

@@ -12,9 +12,9 @@ type Bytes []byte
 // String returns the octets in lower-case hex.
 func (b Bytes) String() string { return hex.EncodeToString(b) }
 
-// MarshalText implements [encoding.TextMarshaler].
-func (b Bytes) MarshalText() ([]byte, error) {
-	return hex.AppendEncode(make([]byte, 0, 2*len(b)), b), nil
+// MarshalJSON implements [encoding/json.Marshaler]. No octets are "", not null.
+func (b Bytes) MarshalJSON() ([]byte, error) {
+	return append(hex.AppendEncode(append(make([]byte, 0, 2*len(b)+2), '"'), b), '"'), nil
 }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
@@ -57,7 +57,7 @@ type Hash [12]byte
 func (h Hash) String() string { return hex.EncodeToString(h[:]) }
 
 // MarshalText implements [encoding.TextMarshaler].
-func (h Hash) MarshalText() ([]byte, error) { return Bytes(h[:]).MarshalText() }
+func (h Hash) MarshalText() ([]byte, error) { return hex.AppendEncode(make([]byte, 0, 2*len(h)), h[:]), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (h *Hash) UnmarshalText(text []byte) error {
