@@ -57,3 +57,13 @@ func EnsureStreams(ctx context.Context, js jetstream.JetStream, cfg StreamConfig
 	}
 	return nil
 }
+
+// Replicas returns the number of copies of the event stream, which is how many
+// everything else on the broker should have. It fails until the stream exists.
+func Replicas(ctx context.Context, js jetstream.JetStream) (int, error) {
+	stream, err := js.Stream(ctx, events.Stream)
+	if err != nil {
+		return 0, err
+	}
+	return stream.CachedInfo().Config.Replicas, nil
+}

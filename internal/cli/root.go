@@ -1,0 +1,31 @@
+// Package cli holds the commands of cchmon, one to a file.
+package cli
+
+import "github.com/spf13/cobra"
+
+// The headings under which --help lists the commands.
+const (
+	groupRun    = "run"
+	groupRead   = "read"
+	groupManage = "manage"
+)
+
+// New returns the cchmon command.
+func New() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "cchmon",
+		Short: "The flight recorder of a TETRAPOL or TETRA radio network",
+	}
+	root.AddGroup(
+		&cobra.Group{ID: groupRun, Title: "Run:"},
+		&cobra.Group{ID: groupRead, Title: "Read the record:"},
+		&cobra.Group{ID: groupManage, Title: "Look after it:"},
+	)
+	add := func(group string, cmd *cobra.Command) {
+		cmd.GroupID = group
+		root.AddCommand(cmd)
+	}
+	_ = add
+
+	return root
+}
