@@ -57,7 +57,9 @@ type Hash [12]byte
 func (h Hash) String() string { return hex.EncodeToString(h[:]) }
 
 // MarshalText implements [encoding.TextMarshaler].
-func (h Hash) MarshalText() ([]byte, error) { return hex.AppendEncode(make([]byte, 0, 2*len(h)), h[:]), nil }
+func (h Hash) MarshalText() ([]byte, error) {
+	return hex.AppendEncode(make([]byte, 0, 2*len(h)), h[:]), nil
+}
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (h *Hash) UnmarshalText(text []byte) error {
