@@ -25,7 +25,7 @@ func New() *cobra.Command {
 		cmd.GroupID = group
 		root.AddCommand(cmd)
 	}
-	_ = add
 
+	add(groupRead, newDecode())
 	return root
 }

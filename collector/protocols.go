@@ -1,0 +1,10 @@
+package collector
+
+import (
+	"github.com/cchmon/cchmon/collector/internal/protocol"
+)
+
+// protocols lists what the collector speaks.
+func protocols() []protocol.Protocol {
+	return []protocol.Protocol{}
+}
