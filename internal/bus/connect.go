@@ -6,18 +6,22 @@ import (
 	"fmt"
 	"log/slog"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/cenkalti/backoff/v4"
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nkeys"
 
 	"github.com/cchmon/cchmon/internal/config"
+	"github.com/cchmon/cchmon/internal/textfile"
 )
 
-// A link that has gone silent is given up after two unanswered pings.
-const pingInterval = 3 * time.Second
+const (
+	// A link that has gone silent is given up after two unanswered pings.
+	pingInterval       = 3 * time.Second
+	maxCredentialsSize = 64 << 10
+)
 
 // Config says how to reach a NATS server.
 type Config struct {
@@ -59,11 +63,10 @@ func (c Config) Options() ([]nats.Option, error) {
 	}
 	var opts []nats.Option
 	if c.Credentials != "" {
-		opt, err := credentials(c.Credentials)
-		if err != nil {
+		var err error
+		if opts, err = credentials(c.Credentials); err != nil {
 			return nil, fmt.Errorf("nats.credentials: %w", err)
 		}
-		opts = append(opts, opt)
 	}
 	if c.CA != "" {
 		opts = append(opts, nats.RootCAs(c.CA))
@@ -74,16 +77,25 @@ func (c Config) Options() ([]nats.Option, error) {
 	return opts, nil
 }
 
-func credentials(path string) (nats.Option, error) {
-	content, err := os.ReadFile(path)
+func credentials(path string) ([]nats.Option, error) {
+	content, err := textfile.ReadFile(path, maxCredentialsSize)
 	if err != nil {
 		return nil, err
 	}
 	if bytes.Contains(content, []byte("BEGIN NATS USER JWT")) {
-		return nats.UserCredentials(path), nil
+		return []nats.Option{nats.UserCredentialBytes(content)}, nil
 	}
-	return nats.NkeyOptionFromSeed(path)
+	key, err := nkeys.ParseDecoratedUserNKey(content)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	public, err := key.PublicKey()
+	return []nats.Option{nats.Nkey(public, key.Sign), nats.CustomInboxPrefix(InboxPrefix(public))}, err
 }
+
+// InboxPrefix gives the holder of an NKey replies of its own, so that its
+// permissions need not let it read another's.
+func InboxPrefix(publicKey string) string { return "_INBOX_" + publicKey }
 
 // Persistent returns the options of a connection that never gives up, not even
 // on refused credentials, which may be about to be issued.

@@ -7,10 +7,6 @@ import "github.com/cchmon/cchmon/events"
 // until the hole is filled, or a gap event declares it lost.
 func RepairSubject(source string) string { return "cchmon.repair." + source }
 
-// InboxPrefix gives each collector replies of its own, so that its credentials
-// need not let it read another's.
-func InboxPrefix(collector string) string { return "_INBOX_" + collector }
-
 // MaxRepairRanges is the most ranges that one request holds.
 const MaxRepairRanges = 256
 
