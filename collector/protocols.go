@@ -1,10 +1,13 @@
 package collector
 
 import (
+	"github.com/cchmon/cchmon/collector/internal/air"
 	"github.com/cchmon/cchmon/collector/internal/protocol"
 )
 
 // protocols lists what the collector speaks.
 func protocols() []protocol.Protocol {
-	return []protocol.Protocol{}
+	return []protocol.Protocol{
+		air.Protocol(),
+	}
 }
