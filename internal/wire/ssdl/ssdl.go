@@ -121,9 +121,16 @@ func Suspect(facility []byte, n int) bool {
 	if n < ssType.Bits {
 		return true
 	}
-	// The last reading is of an element whose padding was taken for its start.
 	r := bits.NewReaderBits(facility, n)
-	return r.Peek(6) == SSType || r.Peek(8) == SSType || n%8 > 0 && r.Peek(n%8) == 0 && r.Peek(n%8+6) == SSType
+	if r.Peek(6) == SSType || r.Peek(8) == SSType {
+		return true
+	}
+	// Padded on the left and read as if padded on the right, it starts with zeros.
+	// The other way round, the padding is not zero or the element starts with it.
+	pad := -n & 7
+	var start bits.Writer
+	start.Int(0, pad).Int(r.Peek(6), 6)
+	return r.Peek(pad+6) == SSType || start.Bytes()[0]>>2 == SSType
 }
 
 // Decode reads a facility element of n bits, from its SS type on.

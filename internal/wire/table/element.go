@@ -73,6 +73,9 @@ func (e *Element) As(name string) *Element {
 // IsText reports whether the element was declared with [Text].
 func (e *Element) IsText() bool { return e.kind == text }
 
+// IsList reports whether the element was declared with [List].
+func (e *Element) IsList() bool { return e.kind == list }
+
 // Is gives a number its value.
 func (e *Element) Is(v int) Field { return Field{Element: e, Value: uint64(v)} }
 
