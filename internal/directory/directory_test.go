@@ -95,7 +95,12 @@ func TestHolderKeepsTheLastGoodDirectory(t *testing.T) {
 	done := make(chan error)
 	go func() { done <- h.Run(ctx) }()
 	write(t, dir, "groups.csv", "id,name\n1,Mended")
-	testkit.Eventually(t, "the mended name", func() bool { return h.Get().Group("", "1") == "Mended" })
+	testkit.Eventually(t, func() error {
+		if name := h.Get().Group("", "1"); name != "Mended" {
+			return fmt.Errorf("the name is %q", name)
+		}
+		return nil
+	})
 	stop()
 	if err := <-done; err != nil {
 		t.Error(err)
