@@ -61,7 +61,7 @@ func fold(header string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, norm.NFD.String(header))
+	}, norm.NFKD.String(header))
 }
 
 // Headers of each column, the preferred first.
@@ -85,7 +85,7 @@ type layout struct {
 	subject subject
 }
 
-var errNoHeader = errors.New(`no header row: name the columns, such as "type,id,name"`)
+var errNoHeader = errors.New(`no header row with an id column and a name column, such as "type,id,name"`)
 
 // readHeader returns errNoHeader for a row that is not the header.
 func readHeader(row []string, file subject) (*layout, error) {

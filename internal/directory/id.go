@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // plan is what is known about how a row's units are numbered.
@@ -52,7 +54,7 @@ func isBlank(r rune) bool {
 // cleanNumber takes off what people add to make a spreadsheet keep a number as
 // text: '045210999 or ="045210999".
 func cleanNumber(s string) string {
-	s = strings.Trim(strings.TrimPrefix(cleanName(s), "="), `'"’ `)
+	s = strings.Trim(strings.TrimPrefix(width.Fold.String(cleanName(s)), "="), `'"’ `)
 	return strings.ReplaceAll(dashes.Replace(s), " - ", "-")
 }
 

@@ -98,10 +98,20 @@ func (l *loader) readFile(path string) {
 		l.fail(fmt.Errorf("%s: a workbook cannot be read; save the sheet as CSV", path))
 		return
 	}
-	text, err := textfile.ReadFile(path, MaxFileSize)
+	f, err := os.Open(path)
 	if err != nil {
 		l.fail(err)
 		return
+	}
+	defer f.Close()
+	text, guessed, err := textfile.ReadGuessing(f, MaxFileSize)
+	if err != nil {
+		l.fail(fmt.Errorf("%s: %w", path, err))
+		return
+	}
+	if guessed > 0 {
+		l.warnings = append(l.warnings, fmt.Sprintf(
+			`%s:%d: not UTF-8, so read as Windows-1252; if names look wrong, save the file as "CSV UTF-8"`, path, guessed))
 	}
 	l.read(path, string(text))
 }
@@ -176,11 +186,15 @@ func (l *loader) add(e Entry, at origin) error {
 	return nil
 }
 
-// skips reports whether a row is a comment, or the header again as where files
-// were joined. A name may start with "#" too, so a row with an id is no comment.
+// skips reports whether a row is no entry: a comment, a total, a second header
+// row, or the header again as where files were joined.
 func (l *layout) skips(r row) bool {
-	comment := strings.HasPrefix(r.cell(0), "#") && (l.name != 0 || r.cell(l.id) == "")
-	return comment || fold(r.cell(l.id)) == l.headers[l.id] && fold(r.cell(l.name)) == l.headers[l.name]
+	first, id, name := r.cell(0), r.cell(l.id), r.cell(l.name)
+	if l.name == 0 && id != "" { // a name may start with anything
+		first = ""
+	}
+	return strings.HasPrefix(first, "#") || strings.HasPrefix(first, "```") || strings.EqualFold(first, "total") ||
+		id == "" && name == "" || fold(id) == l.headers[l.id] && fold(name) == l.headers[l.name]
 }
 
 func (l *layout) entry(r row) (Entry, error) {

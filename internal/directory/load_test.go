@@ -44,6 +44,9 @@ func write(tb testing.TB, dir, name, text string) string {
 func expectClean(t *testing.T, path string) {
 	t.Helper()
 	d, warnings, err := directory.Load(path)
+	if strings.HasSuffix(t.Name(), "Windows-1252") && len(warnings) == 1 && strings.Contains(warnings[0], "read as Windows-1252") {
+		warnings = nil
+	}
 	if diff := cmp.Diff(cleanEntries, d.Entries()); diff != "" || err != nil || warnings != nil {
 		t.Errorf("error %v, warnings %q, entries (-want +got):\n%s", err, warnings, diff)
 	}
@@ -62,6 +65,8 @@ func TestEveryWayOfSavingGivesTheSame(t *testing.T) {
 		"more columns":    replace("network\n", "network,Notes,,\n", "tetrapol\n", "tetrapol,spare,,\n"),
 		"header case":     replace("type,id,name,latitude,longitude,network", "TYPE,Id,Name,Lat (WGS 84),LNG,Réseau"),
 		"type words":      replace("unit,0", "Radio,0", "unit,2", "ISSI,2", "group,", "Talk group,", "cell,", "Sites,", "tetrapol", "TETRAPOL"),
+		"total":           replace("network\n", "network\n,,,(°),(°),\n") + "Total,5\n",
+		"full width":      replace("group,101", "ｇｒｏｕｐ,１０１"),
 		"joined":          clean + "# again\n" + clean,
 		"dashes":          replace("045210999", "045–2–10–999"),
 		"lost zero":       replace("045210999", "45210999", "123-2-7", "123-02-007"),
@@ -155,6 +160,13 @@ func TestANumberThatMayBeEitherNamesBoth(t *testing.T) {
 		if got := d.Unit("any", id); got != want {
 			t.Errorf("%s is %q, want %q", id, got, want)
 		}
+	}
+}
+
+func TestAGuessedEncodingIsReportedAndGarblesNothingElse(t *testing.T) {
+	d, warnings, _ := directory.Load(write(t, t.TempDir(), "groups.csv", "id,name\n1,Brno-město\n2,C\xf4te\n"))
+	if d.Group("", "1") != "Brno-město" || d.Group("", "2") != "Côte" || !strings.Contains(fmt.Sprint(warnings), ":3: not UTF-8") {
+		t.Errorf("entries %v, warnings %q", d.Entries(), warnings)
 	}
 }
 

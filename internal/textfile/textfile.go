@@ -89,25 +89,41 @@ func (t *lineEnds) Transform(dst, src []byte, _ bool) (written, read int, err er
 	return written, read, nil
 }
 
-// Read returns all of r as [NewReader] gives it, and as valid UTF-8: text that
-// is not UTF-8 is taken for Windows-1252. It refuses more than limit bytes.
+// Read returns all of r as [NewReader] gives it, and as valid UTF-8: bytes that
+// are not UTF-8 are taken for Windows-1252. It refuses more than limit bytes.
 func Read(r io.Reader, limit int64) ([]byte, error) {
-	text, err := io.ReadAll(io.LimitReader(NewReader(r), limit+1))
-	if err != nil {
-		return nil, err
+	text, _, err := ReadGuessing(r, limit)
+	return text, err
+}
+
+// ReadGuessing is [Read], and also gives the first line in which it had to take
+// a byte for Windows-1252, or 0.
+func ReadGuessing(r io.Reader, limit int64) (text []byte, guessed int, err error) {
+	if text, err = io.ReadAll(io.LimitReader(NewReader(r), limit+1)); err != nil {
+		return nil, 0, err
 	}
 	if int64(len(text)) > limit {
-		return nil, fmt.Errorf("larger than the limit of %d bytes", limit)
+		return nil, 0, fmt.Errorf("larger than the limit of %d bytes", limit)
 	}
 	if i := bytes.IndexByte(text, 0); i >= 0 {
-		return nil, fmt.Errorf("line %d holds a zero byte: save the file as plain text", 1+bytes.Count(text[:i], []byte("\n")))
+		return nil, 0, fmt.Errorf("line %d holds a zero byte: save the file as plain text", lineAfter(text[:i]))
 	}
 	text = bytes.TrimSuffix(text, []byte{0x1A}) // the end-of-file mark of DOS tools
-	if utf8.Valid(text) {
-		return text, nil
+	// Byte by byte, so that one stray byte does not garble a file that is UTF-8 otherwise.
+	valid := make([]byte, 0, len(text))
+	for len(text) > 0 {
+		c, size := utf8.DecodeRune(text)
+		if c == utf8.RuneError && size == 1 {
+			if c = charmap.Windows1252.DecodeByte(text[0]); guessed == 0 {
+				guessed = lineAfter(valid)
+			}
+		}
+		valid, text = utf8.AppendRune(valid, c), text[size:]
 	}
-	return charmap.Windows1252.NewDecoder().Bytes(text)
+	return valid, guessed, nil
 }
+
+func lineAfter(text []byte) int { return 1 + bytes.Count(text, []byte("\n")) }
 
 // ReadFile is [Read] of the named file.
 func ReadFile(path string, limit int64) ([]byte, error) {

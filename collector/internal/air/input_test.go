@@ -3,6 +3,7 @@ package air_test
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -191,6 +192,19 @@ func TestADumpIsTimedByTheAir(t *testing.T) {
 		"08:00:41 registration registered", "08:00:50 emergency", "08:00:50 undecodable",
 	}, got); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestADumpThatOtherProgramsRewrote(t *testing.T) {
+	plain := strings.Join([]string{frameLine(160, rxTime, voice), toAll(160, info), tsduLine(8160, 0x1234, 6, "800e")}, "\n")
+	numbers := regexp.MustCompile(`: (\d+)`)
+	for _, text := range []string{
+		numbers.ReplaceAllString(plain, `: $1.0`), numbers.ReplaceAllString(plain, `: "$1"`),
+		"\uFEFF" + strings.ReplaceAll(plain, "\n", ",\r\n\r\n"),
+	} {
+		if diff := cmp.Diff(readCapture(t, plain).Events, readCapture(t, text).Events); diff != "" {
+			t.Errorf("%s\n%s", text, diff)
+		}
 	}
 }
 

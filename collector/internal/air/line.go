@@ -93,33 +93,30 @@ func looksLikeDump(text string) bool {
 }
 
 type dumpLine struct {
-	Event  string `json:"event"`
-	RxOffs *int64 `json:"rx_offs"`
-	RxTime string `json:"rx_time"`
+	Event  string      `json:"event"`
+	RxOffs json.Number `json:"rx_offs"`
+	RxTime string      `json:"rx_time"`
 	Frame  struct {
 		State string `json:"state"`
 	} `json:"frame"`
 	TSDU struct {
-		Addr     *struct{ Z, Y, X uint16 } `json:"addr"`
-		TPDUType string                    `json:"tpdu_type"`
-		TSAPID   int                       `json:"tsap_id"`
-		Data     struct{ Value string }    `json:"data"`
+		Addr     *struct{ Z, Y, X json.Number } `json:"addr"`
+		TPDUType string                         `json:"tpdu_type"`
+		TSAPID   json.Number                    `json:"tsap_id"`
+		Data     struct{ Value string }         `json:"data"`
 	} `json:"tsdu"`
 }
 
 func parseDump(text string) (line, error) {
 	var d dumpLine
-	if err := json.Unmarshal([]byte(text), &d); err != nil {
+	if err := json.Unmarshal([]byte(strings.TrimSuffix(text, ",")), &d); err != nil {
 		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return line{}, dumpError("the JSON field " + wrong.Field + " has the wrong type")
 		}
 		return line{}, dumpError("the line is not one whole JSON object")
 	}
-	l := line{offset: unknown}
-	if d.RxOffs != nil && *d.RxOffs >= 0 {
-		l.offset = *d.RxOffs
-	}
-	switch d.Event {
+	l := line{offset: count(d.RxOffs, 1<<53)}
+	switch strings.ToLower(strings.TrimSpace(d.Event)) {
 	case "scr":
 	case "frame":
 		l.frame, l.at = d.Frame.State == "ok" || d.Frame.State == "", parseRxTime(d.RxTime)
@@ -129,14 +126,26 @@ func parseDump(text string) (line, error) {
 			return line{}, dumpError("tsdu.data.value is not hex")
 		}
 		l.pdu = received{data: data, tti: unknown}
-		if a := d.TSDU.Addr; a != nil && a.Z == 0 && a.Y < 8 && a.X < 1<<12 && a.Y<<12|a.X != allTerminals {
-			l.pdu.tti = int(a.Y<<12 | a.X)
+		if a := d.TSDU.Addr; a != nil && count(a.Z, 2) == 0 {
+			if tti := count(a.Y, 8)<<12 | count(a.X, 1<<12); tti >= 0 && tti != allTerminals {
+				l.pdu.tti = int(tti)
+			}
 		}
-		l.pdu.assignment = len(data) == 2 && d.TSDU.TPDUType == "TPDU_UI" && d.TSDU.TSAPID == tsapRegistration
+		l.pdu.assignment = len(data) == 2 && d.TSDU.TPDUType == "TPDU_UI" && count(d.TSDU.TSAPID, 16) == tsapRegistration
 	default:
 		return line{}, dumpError(`"event" is none of scr, frame and tsdu`)
 	}
 	return l, nil
+}
+
+// count returns a number from 0 to under limit, or unknown. It takes 160.0 and
+// "160" too, as other programs write a file that has passed through them.
+func count(n json.Number, limit float64) int64 {
+	v, err := n.Float64()
+	if err != nil || v < 0 || v >= limit {
+		return unknown
+	}
+	return int64(v)
 }
 
 // parseRxTime gives zero for a time that cannot be used; rx_offs then times the line.
