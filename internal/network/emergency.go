@@ -151,7 +151,7 @@ func (f *Fold) index(em *emergency) {
 		f.byUnit[unitKey{em.Network, em.Unit}] = em
 	}
 	peers := f.byChannel[em.key]
-	i, _ := slices.BinarySearchFunc(peers, em, func(a, b *emergency) int { return cmp.Compare(a.order, b.order) })
+	i, _ := slices.BinarySearchFunc(peers, em, byCreation[*emergency])
 	f.byChannel[em.key] = slices.Insert(peers, i, em)
 }
 
@@ -206,8 +206,12 @@ func (em *emergency) gotChannel(now instant) {
 func (f *Fold) channelListed(c *cell, s *source, name channelName) {
 	key := c.keyOf(name)
 	if len(f.byChannel[key]) == 0 && (name.ech || name.crisis) {
+		opened := f.now
+		if f.event != nil {
+			opened = instantOf(f.event.Time)
+		}
 		first := Emergency{
-			Network: key.network, Cell: cmp.Or(name.cell, c.key.cell), Opened: f.now.time(),
+			Network: key.network, Cell: cmp.Or(name.cell, c.key.cell), Opened: opened.time(),
 			Signals: []string{SignalListed}, Imported: s.imported,
 		}
 		first.nameChannel(key)

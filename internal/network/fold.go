@@ -6,7 +6,6 @@
 package network
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -245,6 +244,6 @@ func inOrder[K comparable, V interface {
 	for _, v := range m {
 		list = append(list, v)
 	}
-	slices.SortFunc(list, func(a, b V) int { return cmp.Compare(a.slot().order, b.slot().order) })
+	slices.SortFunc(list, byCreation[V])
 	return slices.Compact(list)
 }

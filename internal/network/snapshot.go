@@ -65,6 +65,7 @@ type image struct {
 }
 
 func (f *Fold) encode() []byte {
+	f.renumber()
 	im := image{sources: inOrder(f.sources), cells: inOrder(f.cells), privates: inOrder(f.privates)}
 	im.calls, im.emergencies = callsIn(im.cells), inOrder(f.emergencies)
 	for u := f.units.oldest; u != nil; u = u.newer {
@@ -73,6 +74,17 @@ func (f *Fold) encode() []byte {
 	c := &codec{numbers: map[string]uint64{}}
 	f.visit(c, &im)
 	return c.data
+}
+
+// renumber closes up the ranks of creation, so that the bytes do not depend on
+// how many things have come and gone. It changes no order.
+func (f *Fold) renumber() {
+	all := slices.Clone(f.timers)
+	slices.SortFunc(all, byCreation[timed])
+	for i, x := range all {
+		x.slot().order = uint64(i + 1)
+	}
+	f.created = uint64(len(all))
 }
 
 func decode(data []byte, emit func(Record)) (*Fold, error) {

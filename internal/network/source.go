@@ -155,9 +155,8 @@ func (f *Fold) learnLink(s *source, e *events.Event) string {
 
 func (f *Fold) register(s *source, e *events.Event) {
 	if s.cell != e.Cell || s.network != e.Network {
-		if c := f.cells[s.nowhere()]; c != nil && (e.Cell != "" || s.network != e.Network) {
-			f.leave(s, f.now, ReasonMoved)
-			f.forgetCell(c, ReasonMoved)
+		if s.network != e.Network {
+			f.leaveNowhere(s)
 		}
 		if s.cell != "" {
 			s.level, s.dbm, s.reception = 0, 0, events.Reception{}
@@ -203,7 +202,19 @@ func (f *Fold) place(s *source, reason string) {
 		f.leave(s, f.now, reason)
 	}
 	if inCell {
+		f.leaveNowhere(s)
 		f.join(s, s.home())
+	}
+}
+
+// leaveNowhere gives up what the source heard while it did not know its cell,
+// because no list will ever replace that.
+func (f *Fold) leaveNowhere(s *source) {
+	if c := f.cells[s.nowhere()]; c != nil {
+		if s.watching == c {
+			f.leave(s, f.now, ReasonMoved)
+		}
+		f.forgetCell(c, ReasonMoved)
 	}
 }
 

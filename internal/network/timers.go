@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"container/heap"
 	"math"
 	"time"
@@ -48,6 +49,8 @@ type timer struct {
 }
 
 func (t *timer) slot() *timer { return t }
+
+func byCreation[T timed](a, b T) int { return cmp.Compare(a.slot().order, b.slot().order) }
 
 type timerQueue []timed
 
