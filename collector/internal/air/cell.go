@@ -34,7 +34,7 @@ func (c *cell) nameOf(id tsdu.CellID) string {
 }
 
 func (m *monitor) identify(info *tsdu.SystemInfo) cell {
-	c := cell{baseNetwork: m.settings.baseNetwork, bnID: info.BNID}
+	c := cell{baseNetwork: m.baseNetwork, bnID: info.BNID}
 	switch {
 	case info.FullSystemInfo != nil:
 		c.baseNetwork, c.covered = info.CellBN, info.CellConfig.DC == 1
