@@ -122,7 +122,7 @@ func parseSource(text string, known []protocol.Protocol) (spec, error) {
 		return spec{}, fmt.Errorf("%s: %w", u.Scheme, err)
 	}
 	s.Source = Source{Protocol: p.Name, Transport: transport, Address: s.endpoint.Address}
-	s.Name = opts.String("name", asName(p.Name+"-"+s.endpoint.Label, p.Name))
+	s.Name = opts.String("name", asName(p.Name+" "+s.endpoint.Label, p.Name))
 	s.driver, err = configure(p, transport, opts)
 	if err := errors.Join(events.CheckSource(s.Name), err); err != nil {
 		return spec{}, fmt.Errorf("%s %s: %w", u.Scheme, s.Address, err)
