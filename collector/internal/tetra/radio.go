@@ -9,8 +9,11 @@ import (
 	"github.com/cchmon/cchmon/events"
 )
 
-// MaxGroups is the longest list of groups that is kept.
-const MaxGroups = 2048
+// The longest lists that are kept.
+const (
+	MaxGroups     = 1024
+	MaxNeighbours = 64
+)
 
 // serving is the cell on which the radio is camped.
 type serving struct {
@@ -98,7 +101,7 @@ func (t *Translator) announce() []events.Event {
 	}
 	s.cell = ""
 	if reason == "" && s.la != nil {
-		s.cell = fmt.Sprintf("%s-%d", mni, *s.la)
+		s.cell = t.cellName(*s.la)
 	}
 	e := t.Event(events.KindRegistration)
 	switch {
@@ -133,6 +136,8 @@ func (t *Translator) Identity(own Address) []events.Event {
 const (
 	GroupSelected = "selected"
 	GroupScanned  = "scanned"
+	GroupStatic   = "static"
+	GroupDynamic  = "dynamic"
 )
 
 // Group is a group to which the radio is attached.
@@ -146,15 +151,43 @@ type Group struct {
 // Groups translates the whole list of attached groups.
 func (t *Translator) Groups(groups []Group) []events.Event {
 	t.groups = slices.Clone(groups[:min(len(groups), MaxGroups)])
+	return t.groupList(len(groups) - len(t.groups))
+}
+
+// ProgrammedGroups translates the whole list of the groups of one type that the
+// radio holds, attached or not.
+func (t *Translator) ProgrammedGroups(kind string, groups []Address) []events.Event {
+	t.programmed = slices.DeleteFunc(t.programmed, func(g Group) bool { return g.Type == kind })
+	kept := min(len(groups), MaxGroups-len(t.programmed))
+	for _, a := range groups[:kept] {
+		t.programmed = append(t.programmed, Group{Address: a, Type: kind})
+	}
+	return t.groupList(len(groups) - kept)
+}
+
+func (t *Translator) groupList(leftOut int) []events.Event {
 	e := t.Event(events.KindGroupList)
-	for _, g := range t.groups {
+	for _, g := range slices.Concat(t.groups, t.programmed) {
 		e.Entries = append(e.Entries, events.Entry{Group: g.ID, Type: g.Type, Priority: g.Priority})
 	}
-	if over := len(groups) - MaxGroups; over > 0 {
-		Detail(&e, "left_out", strconv.Itoa(over))
+	if leftOut > 0 {
+		Detail(&e, "left_out", strconv.Itoa(leftOut))
 	}
 	return []events.Event{e}
 }
+
+// Neighbours translates the location areas that the radio hears.
+func (t *Translator) Neighbours(las []int) []events.Event {
+	e := t.Event(events.KindNeighbourList)
+	for _, la := range las[:min(len(las), MaxNeighbours)] {
+		if cell := t.cellName(la); cell != e.Cell {
+			e.Entries = append(e.Entries, events.Entry{Cell: cell})
+		}
+	}
+	return []events.Event{e}
+}
+
+func (t *Translator) cellName(la int) string { return fmt.Sprintf("%s-%d", t.mni(), la) }
 
 // isGroup tells a group from a unit, which an address does not do: a radio
 // receives only what is sent to itself or to one of its groups.
@@ -184,7 +217,7 @@ func (t *Translator) Signal(dbm int) []events.Event {
 	case dbm == 0:
 	case dbm < -110:
 		e.Level = 1
-	case dbm < -95:
+	case dbm < -100:
 		e.Level = 2
 	case dbm <= -80:
 		e.Level = 3
@@ -200,17 +233,6 @@ func (t *Translator) OwnPosition(p *events.Position) []events.Event {
 	e.Unit, e.Redacted = t.own.ID, t.settings.Private
 	if !t.settings.Private {
 		e.Position = p
-	}
-	return []events.Event{e}
-}
-
-// Routing records whether the radio passes on a service that carries
-// emergencies, such as "call" or "status". A refusal is an alarm.
-func (t *Translator) Routing(service string, granted bool) []events.Event {
-	e := t.Event(events.KindAlarm)
-	e.State, e.Reason = events.StateWarning, service+"_routing_refused"
-	if granted {
-		e.State = events.StateCleared
 	}
 	return []events.Event{e}
 }

@@ -1,12 +1,13 @@
 // Package tetra translates what a TETRA radio reports into events. Both modes
 // of the peripheral interface feed it, so they cannot disagree.
 //
-// Each method returns at least one event for what it is told, with Network and
+// A method that translates a PDU returns at least one event, with Network and
 // Cell set. The caller adds the PDU's name and bytes with [WithRaw].
 package tetra
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -53,10 +54,13 @@ type Translator struct {
 	own      Address
 	serving  serving
 	groups   []Group
-	calls    map[int]*call
-	lastCall int64
-	texts    []*partialText
-	recent   []copyMark
+	// programmed are the groups that the radio could attach to.
+	programmed []Group
+	calls      map[int]*call
+	lastCall   int64
+	texts      []*partialText
+	recent     []copyMark
+	alarm      alarm
 }
 
 // New returns a translator that knows nothing yet.
@@ -78,10 +82,10 @@ func (t *Translator) Undecodable(err error) []events.Event {
 }
 
 // Tick gives the events that time alone brings: the ends of calls whose release
-// was missed, and texts whose last parts never came. They have no PDU. Call it
+// was missed, texts whose last parts never came, and a standing alarm. Call it
 // only while the radio is heard, as nothing ends because a source is blind.
 func (t *Translator) Tick(now time.Time) []events.Event {
-	return append(t.expireCalls(now), t.expireTexts(now)...)
+	return slices.Concat(t.expireCalls(now), t.expireTexts(now), t.repeatAlarm(now))
 }
 
 // Flush gives the texts that still lack parts, when no more input will come.
@@ -98,8 +102,8 @@ func (t *Translator) Reset(reason string) []events.Event {
 	e := t.Event(events.KindReset)
 	e.Reason, e.Unit = reason, t.own.ID
 	evs := append(t.dropCalls("terminal_reset", func(*call) bool { return true }), e)
-	t.serving = serving{mni: t.serving.mni, network: t.serving.network, reason: reason}
-	t.groups = nil
+	t.serving = serving{mni: t.serving.mni, network: t.serving.network}
+	t.groups, t.alarm.reported = nil, false
 	return evs
 }
 
