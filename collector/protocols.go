@@ -2,6 +2,7 @@ package collector
 
 import (
 	"github.com/cchmon/cchmon/collector/internal/air"
+	"github.com/cchmon/cchmon/collector/internal/pei"
 	"github.com/cchmon/cchmon/collector/internal/protocol"
 )
 
@@ -9,5 +10,6 @@ import (
 func protocols() []protocol.Protocol {
 	return []protocol.Protocol{
 		air.Protocol(),
+		pei.Protocol(),
 	}
 }
