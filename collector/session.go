@@ -75,11 +75,26 @@ func (s *session) guard(data []byte, do func()) (ok bool) {
 			s.protocol = nil
 			s.source.metrics.panics.Inc()
 			s.source.log.Error("the decoder failed; please report this", "panic", cause, "stack", string(debug.Stack()))
-			s.Emit(events.Event{Kind: events.KindUndecodable, Reason: fmt.Sprintf("%s: %v", reasonPanic, cause), Raw: bytes.Clone(data)})
+			s.Emit(s.source.panicEvents(cause, data)...)
 		}
 	}()
 	do()
 	return true
+}
+
+// panicEvents keeps the bytes where that is safe, since no decoder has looked
+// at what they hold.
+func (s spec) panicEvents(cause any, data []byte) []events.Event {
+	e := events.Event{Kind: events.KindUndecodable, Reason: fmt.Sprintf("%s: %v", reasonPanic, cause), Raw: bytes.Clone(data)}
+	withheld := events.Event{Kind: e.Kind, Reason: reasonPanic, Redacted: true}
+	switch {
+	case len(data) > 0 && s.private:
+		return []events.Event{withheld}
+	case len(data) > 0 && s.Protocol == events.ProtocolTNP1: // they may be about discreet listening
+		e.Kind, e.State = events.KindDiscreetListening, string(events.KindUndecodable)
+		return []events.Event{withheld, e}
+	}
+	return []events.Event{e}
 }
 
 // Emit implements [protocol.Output].

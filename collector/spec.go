@@ -58,6 +58,8 @@ type spec struct {
 	marks     marks
 	endpoint  link.Endpoint
 	driver    protocol.Driver
+	// private says that texts and positions stay out of the record.
+	private bool
 }
 
 // parseSources also refuses sources that would get in each other's way.
@@ -123,6 +125,8 @@ func parseSource(text string, known []protocol.Protocol) (spec, error) {
 	}
 	s.Source = Source{Protocol: p.Name, Transport: transport, Address: s.endpoint.Address}
 	s.Name = opts.String("name", asName(p.Name+" "+s.endpoint.Label, p.Name))
+	// The setting is the protocol's, so it is read without being made known.
+	s.private = protocol.NewOptions(values).Bool("privacy", false)
 	s.driver, err = configure(p, transport, opts)
 	if err := errors.Join(events.CheckSource(s.Name), err); err != nil {
 		return spec{}, fmt.Errorf("%s %s: %w", u.Scheme, s.Address, err)

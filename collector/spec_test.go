@@ -77,3 +77,19 @@ func FuzzSource(f *testing.F) {
 		}
 	})
 }
+
+func TestPanicKeepsPrivateBytesOutOfTheOrdinaryRecord(t *testing.T) {
+	for want, s := range map[string]spec{
+		"undecodable:text ":                     {},
+		"undecodable: ":                         {private: true},
+		"undecodable: discreet_listening:text ": {Source: Source{Protocol: events.ProtocolTNP1}},
+	} {
+		var got string
+		for _, e := range s.panicEvents("oops", []byte("text")) {
+			got += string(e.Kind) + ":" + string(e.Raw) + " "
+		}
+		if got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

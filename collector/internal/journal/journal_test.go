@@ -293,6 +293,26 @@ func TestFailingDiskHoldsNothingUp(t *testing.T) {
 	check(t, j.Close())
 }
 
+func TestPublishedSegmentsMakeWayOnAFullDisk(t *testing.T) {
+	if _, err := os.Stat("/dev/full"); err != nil {
+		testkit.Missing(t, "/dev/full")
+	}
+	dir := t.TempDir()
+	j := open(dir)
+	put(j, "north", events.KindStatus, 40<<10)
+	j.Flush()
+	j.Acknowledge(0)
+	// The failed write removes the link, as if removing a segment had made room.
+	check(t, os.Symlink("/dev/full", filepath.Join(dir, "new.tmp")))
+	put(j, "north", events.KindStatus, 40<<10)
+	check(t, j.Close())
+	var left []uint64
+	must(Read(dir, func(e *Entry) error { left = append(left, e.Seq); return nil }))
+	if !slices.Equal(left, []uint64{2}) {
+		t.Errorf("events %v are left", left)
+	}
+}
+
 func TestNumbersThatNeverReachedTheDiskAreNotReused(t *testing.T) {
 	dir := t.TempDir()
 	j := open(dir)
