@@ -69,7 +69,7 @@ func (d *driver) keep(m *message, i int) int {
 	case m.Name == wire.Echo:
 		return strings.IndexByte(line, '=') + 1
 	case m.Name != "" && i == 0:
-		return strings.IndexByte(line, ':') + 1
+		return strings.IndexByte(line[:min(len(line), len(m.Name)+2)], ':') + 1
 	}
 	return 0
 }
@@ -78,8 +78,14 @@ func (d *driver) keep(m *message, i int) int {
 // at most 17 digits and a telephone number 24, and neither has letters.
 var strayData = regexp.MustCompile(`[[:xdigit:]]{18,}`)
 
+// cutData matches user data at the ends of a piece of an overlong line.
+var cutData = regexp.MustCompile(`^[[:xdigit:]]+|[[:xdigit:]]+$`)
+
 func (m *message) blankLine(i, keep int) {
 	line := m.Lines[i][:keep]
+	if m.Overlong {
+		line = cutData.ReplaceAllStringFunc(line, func(run string) string { return strings.Repeat(blank, len(run)) })
+	}
 	if hasLongWord(line) {
 		line = strayData.ReplaceAllStringFunc(line, func(run string) string {
 			if len(run) <= 24 && strings.Trim(run, "0123456789") == "" {

@@ -4,6 +4,7 @@ package pei
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 )
 
@@ -33,6 +34,8 @@ type Frame struct {
 	Lines []string
 	// Overlong marks a piece of a line that is longer than [MaxLine].
 	Overlong bool
+	// guessed holds the fields of a line whose prefix is damaged.
+	guessed string
 }
 
 // HasData reports whether the result code is followed by a line of user data.
@@ -74,7 +77,7 @@ func (f *Framer) Feed(data []byte) {
 			continue
 		case ':':
 			// Noise or a lost line end must not swallow the result code after it.
-			if at := f.lastPrefix(); at > 0 && decoders[string(f.line[at:])] != nil {
+			if at := f.lastPrefix(); at >= 0 && decoders[string(f.line[at:])] != nil {
 				f.cut(at)
 				f.overlong = false
 			}
@@ -153,7 +156,11 @@ func (f *Framer) take(line string) {
 		f.EndData()
 		return
 	}
-	switch frame := (Frame{Name: name, Lines: []string{line}}); {
+	frame := Frame{Name: name, Lines: []string{line}}
+	if decoders[name] == nil && strings.Contains(text, ",") {
+		frame.guess()
+	}
+	switch {
 	case frame.HasData():
 		f.EndData()
 		f.header = frame
@@ -161,6 +168,24 @@ func (f *Framer) take(line string) {
 		f.list, f.listBytes = frame, len(line)
 	default:
 		f.Emit(frame)
+	}
+}
+
+// shapes know the result codes that can carry an emergency by one half of their
+// prefix and the form of their fields.
+var shapes = []struct {
+	name string
+	line *regexp.Regexp
+}{
+	{"+CTSDSR", regexp.MustCompile(`(?:\+CTS|DSR)\D{0,5}((?:9|1[0-3]),\d*,\d?,\d+,\d,\d+(?:,\d)?)\s*$`)},
+	{"+CTICN", regexp.MustCompile(`(?:\+CTI|CN)\D{0,5}(\d+(?:,\d*){12})\s*$`)},
+}
+
+func (f *Frame) guess() {
+	for _, shape := range shapes {
+		if m := shape.line.FindStringSubmatch(f.Lines[0]); m != nil {
+			f.Name, f.guessed = shape.name, m[1]
+		}
 	}
 }
 
@@ -207,7 +232,7 @@ func mostlyHex(text string) bool {
 			digits++
 		}
 	}
-	return digits > 0 && 4*digits >= 3*len(text) && !strings.Contains(text, ",")
+	return digits > 0 && 4*digits >= 3*len(text) && !strings.Contains(text, ",") && !strings.Contains(text, ": ")
 }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }

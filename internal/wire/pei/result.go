@@ -49,7 +49,11 @@ func Decode(frame Frame) (Result, error) {
 		return unprefixed(frame)
 	}
 	var err error
-	result := decode(newFields(frame.Lines[0], &err), frame)
+	line := frame.Lines[0]
+	if frame.guessed != "" {
+		line, err = frame.guessed, errors.New("the prefix is damaged")
+	}
+	result := decode(newFields(line, &err), frame)
 	return result, err
 }
 
