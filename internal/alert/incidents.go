@@ -73,15 +73,14 @@ func (e *engine) signal(ev *events.Event, retimed bool, now time.Time) {
 	seen := signalled(ev)
 	late := now.Sub(ev.Time) > LateAfter
 	inc := e.incidentOf(ev, &seen, late)
+	// Outside its window the fold would take an old signal for a new one.
+	old := inc != nil && (inc.Alert == nil || inc.Fold != "" && inc.Unit == ev.Unit && !ev.Time.After(inc.Last))
+	if !old || !retimed && !ev.Time.Before(e.clock().Add(-network.LiveWindow)) {
+		e.watch.Live.Add(ev)
+	}
 	if inc != nil && inc.Alert == nil {
-		// It was alerted and is over. The fold needs it only while it goes over
-		// the same ground again, after a restart.
-		if !retimed && !ev.Time.Before(e.clock().Add(-network.LiveWindow)) {
-			e.watch.Live.Add(ev)
-		}
 		return
 	}
-	e.watch.Live.Add(ev)
 	if inc == nil || inc.Unit != ev.Unit {
 		if seen.Position == nil {
 			seen.Position, seen.PositionAt = e.watch.Live.Position(ev.Network, ev.Unit)
@@ -257,10 +256,17 @@ func (e *engine) follow(inc *incident, em *network.Emergency, clock, now time.Ti
 		}
 	case open:
 		e.update(inc, em, now)
-	case !clock.Before(inc.Heard):
+	case !clock.Before(inc.Heard) && !justFolded(em.Ended, clock):
 		inc.Alert.Annotations = e.emergencyAnnotations(em, inc)
 		e.endIncident(inc, em.Ended, em.Reason, now)
 	}
+}
+
+// justFolded reports an end that came from a late list a moment ago. The loss
+// of registration that would undo it may be next in the backlog.
+func justFolded(ended, clock time.Time) bool {
+	age := clock.Sub(ended) - network.LiveWindow
+	return age >= 0 && age < network.EmptyListGrace
 }
 
 // update pages again for one thing only: the first word of where the unit is.

@@ -11,8 +11,9 @@ import (
 	"github.com/cchmon/cchmon/internal/network"
 )
 
-// GapHold is how long RecordGap fires after a source's last gap.
-const GapHold = 10 * time.Minute
+// EventHold is how long an alert fires for what has no end: a gap, or a jump
+// of a clock.
+const EventHold = 10 * time.Minute
 
 // silence is the time for which a source could have been heard, and was not. It
 // leaves out any in which the broker or this process was away.
@@ -75,12 +76,12 @@ func (s *sourceCheck) add(c *condition, summary string) {
 }
 
 func (s *sourceCheck) run(clock, now time.Time) {
-	if gap := s.contact.Gap; gap != nil && now.Sub(gap.Seen) < GapHold {
+	if gap := s.contact.Gap; gap != nil && now.Sub(gap.Seen) < EventHold {
 		s.add(&condition{name: RecordGap, severity: critical, description: gap.Text}, "Events of %s are lost")
 	}
 	limit := network.SilenceLimit(s.contact.Interval)
 	if clock.Sub(s.contact.Arrived) < limit {
-		s.checkCollector()
+		s.checkCollector(clock)
 		s.checkTerminal()
 		return
 	}
@@ -95,7 +96,7 @@ func (s *sourceCheck) run(clock, now time.Time) {
 	}, "The collector of %s is silent")
 }
 
-func (s *sourceCheck) checkCollector() {
+func (s *sourceCheck) checkCollector(now time.Time) {
 	if s.JournalUsed >= s.cfg.JournalPercent {
 		s.add(&condition{
 			name: JournalFilling, severity: warning,
@@ -106,6 +107,8 @@ func (s *sourceCheck) checkCollector() {
 	switch skew := s.contact.Skew.Round(time.Second); {
 	case s.ClockSuspect:
 		clock.description = "The collector has to estimate its times: " + words(cmp.Or(s.ClockReason, "no reason given")) + "."
+	case strings.HasPrefix(s.ClockReason, "jumped") && now.Sub(s.ClockAt) < EventHold:
+		clock.after, clock.description = 0, "It "+words(s.ClockReason)+" at "+stamp(s.ClockAt)+"."
 	case skew > s.cfg.MaxClockSkew:
 		clock.description = fmt.Sprintf("It is %s ahead of the broker's.", skew)
 	case -skew > s.cfg.MaxClockSkew:
