@@ -70,6 +70,9 @@ func (e *Element) As(name string) *Element {
 	return &other
 }
 
+// IsData reports whether the element was declared with [Data].
+func (e *Element) IsData() bool { return e.kind == data }
+
 // IsText reports whether the element was declared with [Text].
 func (e *Element) IsText() bool { return e.kind == text }
 
@@ -102,6 +105,9 @@ type Field struct {
 
 // Parts returns the sub-elements of a packed number.
 func (f Field) Parts() Fields {
+	if f.Element == nil {
+		return nil
+	}
 	parts := make(Fields, len(f.Element.parts))
 	for i, p := range f.Element.parts {
 		parts[i], _ = f.part(p)

@@ -14,7 +14,7 @@ var (
 	Called       = table.NewParty(calledType, "called_party")
 	Calling      = table.NewParty(number("calling_party_type_identifier", 2, "", "ssi", "tsi", "none"), "calling_party")            // 8.5.20
 	Transmitting = table.NewParty(number("transmitting_party_type_identifier", 2, "", "ssi", "tsi"), "transmitting_party")          // 8.5.162
-	forward      = table.NewParty(number("forward_address_type_identifier", 4, "sna", "ssi", "tsi", "external"), "forward_address") // 8.5.50
+	Forward      = table.NewParty(number("forward_address_type_identifier", 4, "sna", "ssi", "tsi", "external"), "forward_address") // 8.5.50
 	centre       = table.NewParty(number("service_centre_address_type", 3, "sna", "ssi", "tsi", "ssi_and_esn"), "service_centre")   // 8.5.128
 
 	CalledPartySelfAddressType = number("called_party_self_address_type", 2, "", "individual", "group", "broadcast") // 8.5.14

@@ -12,7 +12,7 @@ func (d Dialect) shortData() []layout {
 		when(ShortDataType, 0, fixed(UserDefinedData[0], 16)),
 		when(ShortDataType, 1, fixed(UserDefinedData[1], 32)),
 		when(ShortDataType, 2, fixed(UserDefinedData[2], 64))}
-	stored := rows{storage, when(storage, 1, validityPeriod, forward), when(forward.Type, 3, digits(forwardExternalNumber, externalDigits))}
+	stored := rows{storage, when(storage, 1, validityPeriod, Forward), when(Forward.Type, 3, digits(forwardExternalNumber, externalDigits))}
 	return []layout{
 		{SDSReportInd, "TESDS-REPORT IND", fromMT, rows{sdsTransferResult, applicationReference}, nil},                    // table 100
 		{SDSStatusInd, "TESDS-STATUS IND", fromMT, rows{received, StatusNumber}, nil},                                     // table 101

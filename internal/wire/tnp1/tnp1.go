@@ -57,6 +57,14 @@ func NewCodec(d Dialect) *Codec {
 	return c
 }
 
+// Name is the standard's name for a type, or empty if it has none.
+func (c *Codec) Name(t Type) string {
+	if l := c.layouts[t]; l != nil {
+		return l.name
+	}
+	return ""
+}
+
 // PDU is a message, or as much of it as could be read.
 type PDU struct {
 	Type Type
@@ -74,9 +82,6 @@ type PDU struct {
 	type3        type3
 	placeholders bool
 }
-
-// TakesFacility reports whether the PDU's table lists a facility element.
-func (p *PDU) TakesFacility() bool { return slices.Contains(p.type3, Facility) }
 
 // Decode reads one datagram. With an error, the PDU holds what came before the
 // fault. It keeps no reference to raw.
