@@ -4,6 +4,7 @@ import (
 	"github.com/cchmon/cchmon/collector/internal/air"
 	"github.com/cchmon/cchmon/collector/internal/pei"
 	"github.com/cchmon/cchmon/collector/internal/protocol"
+	"github.com/cchmon/cchmon/collector/internal/tnp1"
 )
 
 // protocols lists what the collector speaks.
@@ -11,5 +12,6 @@ func protocols() []protocol.Protocol {
 	return []protocol.Protocol{
 		air.Protocol(),
 		pei.Protocol(),
+		tnp1.Protocol(),
 	}
 }

@@ -37,7 +37,7 @@ func (t *translator) mobility(m *message) []events.Event {
 		return evs
 	case wire.DisablingInd, wire.EnablingInd:
 		disabled := f.Int(wire.SubscriptionStatus)+f.Int(wire.EquipmentStatus) != 0
-		return append(t.other(m), t.alarm("radio_disabled", events.StateFatal, disabled)...)
+		return append(t.other(m), t.radio.Fault("radio_disabled", disabled)...)
 	case wire.AttachDetachInd:
 		return t.attach(f)
 	case wire.AttachDetachCon:
@@ -51,7 +51,7 @@ func (t *translator) mobility(m *message) []events.Event {
 // cellKnown warns while the radio is in service in a cell that it has not named:
 // TNP1 has no query for the location area.
 func (t *translator) cellKnown() []events.Event {
-	return t.alarm("cell_unknown", events.StateWarning, t.la == nil)
+	return t.radio.Fault("cell_unknown", t.la == nil)
 }
 
 // attach applies attachments and detachments, and gives the whole list.
@@ -94,7 +94,7 @@ func (t *translator) application(m *message) []events.Event {
 			tetra.Detail(&evs[0], e.Name, f.Get(e).String())
 		}
 		if hot, ok := f.Find(wire.OverTemperature); ok {
-			evs = append(evs, t.alarm("over_temperature", events.StateWarning, hot.Value == 1)...)
+			evs = append(evs, t.radio.Fault("over_temperature", hot.Value == 1)...)
 		}
 		return evs
 	}

@@ -24,12 +24,12 @@ var (
 	statusProfile = profile{wire.SDSProfileResp, wire.ProfileStatus}
 )
 
-// services are what the take setting can name. Mobility management is not among
+// services are what the setting exclusive can name. Mobility management is not among
 // them, as its indications go to both ends (8.5.79).
 var services = map[string][]profile{
 	"call":     {callProfile},
 	"status":   {statusProfile},
-	"sds":      {{wire.SDSProfileResp, 0}, {wire.SDSProfileResp, 1}, {wire.SDSProfileResp, 2}},
+	"data":     {{wire.SDSProfileResp, 0}, {wire.SDSProfileResp, 1}, {wire.SDSProfileResp, 2}},
 	"location": {{wire.TLProfileResp, 0x0a}},
 	"text": {
 		{wire.TLProfileResp, 0x02}, {wire.TLProfileResp, 0x09},
@@ -72,7 +72,7 @@ func newRequests(codec *wire.Codec, take []string) (*requests, error) {
 	var gets, sets []request
 	for _, name := range strings.FieldsFunc(strings.ToLower(strings.Join(take, ",")), func(c rune) bool { return c == ',' || c == ' ' }) {
 		if services[name] == nil {
-			return nil, fmt.Errorf("take=%q: %s", name, suggest.Hint(name, slices.Sorted(maps.Keys(services))))
+			return nil, fmt.Errorf("exclusive=%q: %s", name, suggest.Hint(name, slices.Sorted(maps.Keys(services))))
 		}
 		for _, p := range services[name] {
 			if !r.taken[p] {

@@ -90,7 +90,7 @@ func (m *message) saysNothingElse() bool {
 	case len(m.audit) == 0:
 		return false
 	case group == wire.GroupSS:
-		return !m.Whole || len(m.uses) > 0
+		return !m.Whole || len(m.uses) > 0 || m.Fields.Int(wire.SSType) == ssdl.SSType
 	case m.Type == wire.NotifyInd:
 		return !m.Whole || !slices.ContainsFunc(m.Fields, func(f table.Field) bool {
 			return f.Element != wire.CallHandle && (f.Element != wire.Facility || !isListening(f))

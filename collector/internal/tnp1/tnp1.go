@@ -59,7 +59,7 @@ func configure(transport string, opts *protocol.Options) (protocol.Driver, error
 		}
 	} else {
 		d.poll = opts.Duration("poll", 10*time.Second, time.Second, 5*time.Minute)
-		take = opts.All("take")
+		take = opts.All("exclusive")
 	}
 	d.requests, err = newRequests(codec, take)
 	return d, err

@@ -1,7 +1,6 @@
 package tnp1
 
 import (
-	"slices"
 	"time"
 
 	"github.com/cchmon/cchmon/collector/internal/tetra"
@@ -27,8 +26,6 @@ type translator struct {
 	moreIdentities   bool
 	// dialled is the overheard set-up whose call has no handle yet.
 	dialled *tetra.Call
-	// alarms holds the reasons of the alarms that stand.
-	alarms map[string]bool
 	// copied holds the services that the radio was seen to pass on.
 	copied map[profile]bool
 }
@@ -37,7 +34,7 @@ func newTranslator(codec *wire.Codec, listening *ssdl.Codec, settings tetra.Sett
 	return &translator{
 		codec: codec, settings: settings, radio: tetra.New(settings),
 		auditor: auditor{codec: listening, calls: map[int]callMark{}},
-		alarms:  map[string]bool{}, copied: map[profile]bool{},
+		copied:  map[profile]bool{},
 	}
 }
 
@@ -92,27 +89,8 @@ func (t *translator) other(m *message) []events.Event {
 
 func (t *translator) reset(reason string) []events.Event {
 	t.attached, t.dialled = nil, nil
-	clear(t.alarms)
 	clear(t.copied)
 	return t.radio.Reset(reason)
-}
-
-// alarm gives an event if an alarm is raised or cleared.
-func (t *translator) alarm(reason, state string, raised bool) []events.Event {
-	e := t.radio.Event(events.KindAlarm)
-	if e.Reason, e.State = reason, events.StateCleared; raised {
-		e.State = state
-	}
-	return t.changes([]events.Event{e})
-}
-
-// changes drops the alarms that say nothing new.
-func (t *translator) changes(alarms []events.Event) []events.Event {
-	return slices.DeleteFunc(alarms, func(e events.Event) bool {
-		raised, before := e.State != events.StateCleared, t.alarms[e.Reason]
-		t.alarms[e.Reason] = raised
-		return raised == before
-	})
 }
 
 // routing warns while emergencies may not reach the computer. The standard does
@@ -120,9 +98,9 @@ func (t *translator) changes(alarms []events.Event) []events.Event {
 func (t *translator) routing(p profile, passed bool) []events.Event {
 	switch p {
 	case callProfile:
-		return t.changes(t.radio.Routing("call", passed))
+		return t.radio.Routing("call", passed)
 	case statusProfile:
-		return t.changes(t.radio.Routing("status", passed))
+		return t.radio.Routing("status", passed)
 	}
 	return nil
 }
