@@ -85,15 +85,13 @@ type process struct {
 func start(tb testing.TB, program string, args ...string) process {
 	cmd := exec.Command(program, append(args, "--listen", "127.0.0.1:0")...)
 	cmd.Env = append(os.Environ(), asProgram+"=1")
-	log := bufio.NewScanner(must(cmd.StderrPipe()))
+	stderr := must(cmd.StderrPipe())
+	log := bufio.NewScanner(stderr)
 	must(0, cmd.Start())
 	tb.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
 	for log.Scan() {
 		if _, url, ok := strings.Cut(log.Text(), "msg=monitoring url="); ok {
-			go func() {
-				for log.Scan() { //nolint:revive // the log only has to be drained
-				}
-			}()
+			go func() { _, _ = io.Copy(io.Discard, stderr) }()
 			return process{cmd, url}
 		}
 	}

@@ -116,7 +116,10 @@ func (p *Publisher) runExpress(ctx context.Context, j *journal.Journal) {
 			return
 		case <-p.express.added:
 		}
-		for sleep(ctx, pollInterval) && (!p.nc.IsConnected() || p.sendExpress(j, false) > 0) {
+		for sleep(ctx, pollInterval) {
+			if p.nc.IsConnected() && p.sendExpress(j, false) == 0 {
+				break
+			}
 		}
 	}
 }
@@ -136,7 +139,7 @@ func (p *Publisher) sendExpress(j *journal.Journal, retry bool) (waiting int) {
 		if u.ack == nil && (retry && u.refused || time.Now().After(u.due)) {
 			var err error
 			if u.ack, err = p.start(message(&u.entry)); err != nil {
-				p.postpone(u)
+				p.postpone(u, err)
 			}
 		}
 	}
@@ -152,13 +155,16 @@ func (p *Publisher) collect(j *journal.Journal, u *urgent) {
 		u.done = true
 		p.published.Inc()
 		j.AcknowledgeAhead(u.entry.Index)
-	case <-u.ack.Err():
-		p.postpone(u)
+	case err := <-u.ack.Err():
+		p.postpone(u, err)
 	default:
 	}
 }
 
-func (p *Publisher) postpone(u *urgent) {
+func (p *Publisher) postpone(u *urgent, err error) {
 	p.failures.Inc()
+	if !u.refused && u.entry.Kind == events.KindEmergency {
+		p.log.Warn("the broker did not take an emergency; still trying", "source", u.entry.Source, "error", err)
+	}
 	u.ack, u.refused, u.due = nil, true, time.Now().Add(expressRetry)
 }

@@ -100,7 +100,8 @@ func (p *Publisher) Err() error {
 
 // Drain waits until the journal has no backlog, the broker fails or ctx ends.
 func (p *Publisher) Drain(ctx context.Context, j *journal.Journal) {
-	for j.Status().Backlog > 0 && p.Err() == nil && sleep(ctx, pollInterval) {
+	for j.Status().Backlog > 0 && p.Err() == nil && ctx.Err() == nil {
+		sleep(ctx, pollInterval)
 	}
 }
 
