@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -73,6 +74,20 @@ func TestDecodeExplainsMistakes(t *testing.T) {
 	} {
 		if err := runDecode(strings.NewReader(""), io.Discard, strings.Fields(args)...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", args, err, want)
+		}
+	}
+}
+
+func TestDecodeShowsDiscreetListeningOnlyToAuditors(t *testing.T) {
+	// A TESS-FACILITY that names the discreet listening service, 0x14, and is cut short.
+	const facility = "0b01 14\n"
+	for _, mode := range []string{"--pdu=false", "--pdu"} {
+		for _, audit := range []bool{false, true} {
+			var out strings.Builder
+			err := runDecode(strings.NewReader(facility), &out, "--protocol", "tnp1", mode, fmt.Sprint("--audit=", audit))
+			if err != nil || (out.Len() > 0) != audit {
+				t.Errorf("%s, audit %t: got %q, %v", mode, audit, &out, err)
+			}
 		}
 	}
 }
