@@ -1,6 +1,7 @@
 package pei_test
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"reflect"
@@ -124,6 +125,8 @@ func disclosed(t *testing.T, r *protocoltest.Recorder) string {
 	}
 	for _, e := range r.Events {
 		text = append(text, e.Raw...)
+		unreadable, _ := hex.DecodeString(strings.TrimPrefix(e.Peer, "0x"))
+		text = append(text, unreadable...)
 	}
 	return strings.ToUpper(string(text))
 }
@@ -134,7 +137,8 @@ func wrappings(payload string) []string {
 	return []string{
 		header + "\n" + payload, header + "0\n" + payload, header + payload, payload, payload[2:], header + "\n?" + payload,
 		header + "\n" + payload[:6] + "?" + payload[6:], strings.Replace(header, "12", "13", 1) + "\n" + payload,
-		strings.Replace(header, "12", "??", 1) + "\n" + payload, "+CSQ: 20,99" + payload, "+NEW: " + payload,
+		strings.Replace(header, "12", "??", 1) + "\n" + payload, "+CSQ: 20,99" + payload, "+CTSDSR: 12,7" + payload,
+		"+NEW: " + payload,
 		fmt.Sprintf("+CMGR: 12,5,0,0,7,0,90,0,0,%d\n%s", 4*len(payload), payload), strings.Repeat("?", 2030) + payload,
 	}
 }

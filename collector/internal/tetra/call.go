@@ -15,10 +15,11 @@ const (
 	EmergencyPriority = 15
 	// MaxCalls is how many calls are followed at once.
 	MaxCalls = 64
-	// GroupCallSilence and PrivateCallSilence are how long a call may go
-	// without signalling before its release is taken to have been missed. A
-	// duplex call has none while people talk.
-	GroupCallSilence   = 5 * time.Minute
+	// GroupCallSilence is how long a group call may go without signalling
+	// before its release is taken to have been missed.
+	GroupCallSilence = 5 * time.Minute
+	// PrivateCallSilence is longer, as a duplex call has no signalling while
+	// people talk. It holds for emergency calls too.
 	PrivateCallSilence = 2 * time.Hour
 )
 

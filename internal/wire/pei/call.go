@@ -79,7 +79,7 @@ func grant(f fields, _ Frame) Result {
 		f.fail(len(f.values), "e to e encryption", "at least 4 fields")
 	}
 	if f.text(4) == "2" { // an external number; type 3 is an extended TSI here
-		g.Talker.Number = f.text(5)
+		g.Talker = f.telephone(5, "TPI")
 	} else {
 		g.Talker = f.identity(5, "TPI")
 	}

@@ -86,8 +86,14 @@ func (f fields) party(i, typeAt int, name string) Identity {
 	if kind != nil && *kind > 7 {
 		f.fail(typeAt, name+" type", "0 to 7")
 	}
-	number := f.text(i)
-	if kind != nil && (*kind == 3 || *kind == 4) && len(number) <= maxIdentity && strings.Trim(number, "0123456789*#+") == "" {
+	if kind != nil && (*kind == 3 || *kind == 4) {
+		return f.telephone(i, name)
+	}
+	return f.identity(i, name)
+}
+
+func (f fields) telephone(i int, name string) Identity {
+	if number := f.text(i); len(number) <= maxIdentity && strings.Trim(number, "0123456789*#+") == "" {
 		return Identity{Number: number}
 	}
 	return f.identity(i, name)
@@ -104,7 +110,10 @@ func (f fields) identity(i int, name string) Identity {
 	mni, ok := parseMNI(digits[:cut])
 	if err != nil || ssi > maxSSI || !ok {
 		f.fail(i, name, "an SSI, or a TSI of 15 to 17 digits")
-		return Identity{Unreadable: digits[:min(len(digits), 17)]}
+		if len(digits) > 17 { // user data may have run into it
+			digits = digits[:4]
+		}
+		return Identity{Unreadable: digits}
 	}
 	return Identity{SSI: new(int(ssi)), MNI: mni}
 }

@@ -137,7 +137,7 @@ func numbers(f fields, frame Frame) Result {
 	for _, row := range rows(f, frame) {
 		number := Number{Type: row.number(0, "num type"), Alpha: row.text(2)}
 		if fixed := frame.Name == "+CNUM" || frame.Name == "+CNUMF"; fixed && number.Type == 5 {
-			number.Number = row.text(1)
+			number.Identity = row.telephone(1, "identity")
 		} else {
 			number.Identity = row.identity(1, "identity")
 		}
