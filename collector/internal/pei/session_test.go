@@ -212,3 +212,21 @@ func TestPermit(t *testing.T) {
 		}
 	}
 }
+
+func TestSimulatedHistoryReadsBack(t *testing.T) {
+	radio := atradio.New(atradio.Config{MCC: 901, MNC: 1, LA: 5, SSI: 1, Groups: []int{90}})
+	history := atradio.CaptureLine(protocoltest.Start, radio.Greeting())
+	for i, in := range []atradio.Indication{
+		atradio.GroupCall(1, 7, 90, 0), atradio.Talker(1, 8), atradio.Ceased(1), atradio.Release(1),
+		atradio.PrivateCall(1, 9, 1, 15), atradio.Release(1),
+	} {
+		history = append(history, atradio.CaptureLine(protocoltest.Start.Add(time.Duration(i+1)*time.Second), in.Bytes())...)
+	}
+	b := &bench{t: t, Recorder: capture(t, "", string(history))}
+	b.expect(events.KindActivation, "start 7; end timer_expiry 7")
+	b.expect(events.KindTalker, "start 8; end 8")
+	b.expect(events.KindCall, "connected 7; setup 9; connected 9; end timer_expiry 9")
+	if got := b.Of(events.KindEmergency); len(got) != 1 || got[0].Cell != "901-1-5" || got[0].Time.Sub(protocoltest.Start) != 5*time.Second {
+		t.Errorf("got %+v", got)
+	}
+}
