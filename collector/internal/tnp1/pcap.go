@@ -25,7 +25,8 @@ const (
 )
 
 func isPacketCapture(start []byte) bool {
-	return slices.Contains([]string{pcapngMagic, "\xa1\xb2\xc3\xd4", "\xd4\xc3\xb2\xa1", "\xa1\xb2\x3c\x4d", "\x4d\x3c\xb2\xa1"}, string(start))
+	magics := []string{pcapngMagic, "\xa1\xb2\xc3\xd4", "\xd4\xc3\xb2\xa1", "\xa1\xb2\x3c\x4d", "\x4d\x3c\xb2\xa1"}
+	return slices.Contains(magics, string(start))
 }
 
 type packetReader func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error)
@@ -94,7 +95,8 @@ func readPackets(name string, in *bufio.Reader, found *datagrams, each func(time
 		errs = append(errs, fmt.Errorf("%s: and %d more bad packets", name, bad-maxPacketErrors))
 	}
 	if n > 0 && delivered == 0 && len(errs) == 0 {
-		return fmt.Errorf("%s: none of its %d packets is UDP on port %d from or to the radio; see the settings port and radio", name, n, found.port)
+		return fmt.Errorf("%s: none of its %d packets is UDP on port %d from or to the radio; see the settings port and radio",
+			name, n, found.port)
 	}
 	return errors.Join(errs...)
 }

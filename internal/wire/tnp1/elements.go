@@ -38,10 +38,11 @@ var (
 	CallStatus       = number("call_status", 3, "progressing", "queued", "paged", "continue", "hang_time_expired") // 8.5.24
 	callTimeOut      = number("call_time_out", 4,                                                                  // 8.5.25
 		"infinite", "30s", "45s", "60s", "2m", "3m", "4m", "5m", "6m", "8m", "10m", "12m", "15m", "20m", "30m")
-	setUpTimeOut   = number("call_time_out_set_up_phase", 3, "predefined", "1s", "2s", "5s", "10s", "20s", "30s", "60s") // 8.5.26
-	clirControl    = number("clir_control", 2, "default", "", "not_restricted", "restricted")                            // 8.5.31
-	disconnectType = number("disconnect_type", 2, "disconnect", "leave", "leave_temporarily")                            // 8.5.35
-	dtmfResult     = number("dtmf_result", 1, "not_supported", "not_subscribed")                                         // 8.5.36
+	setUpTimeOut = number("call_time_out_set_up_phase", 3, // 8.5.26
+		"predefined", "1s", "2s", "5s", "10s", "20s", "30s", "60s")
+	clirControl    = number("clir_control", 2, "default", "", "not_restricted", "restricted") // 8.5.31
+	disconnectType = number("disconnect_type", 2, "disconnect", "leave", "leave_temporarily") // 8.5.35
+	dtmfResult     = number("dtmf_result", 1, "not_supported", "not_subscribed")              // 8.5.36
 	// DisconnectCause is a number here: AT mode has the same causes, and more.
 	DisconnectCause   = number("disconnect_cause", 5)                                                              // 8.5.37
 	disconnectStatus  = number("disconnect_status", 2, "successful", "unsuccessful", "not_call_owner", "released") // 8.5.38
@@ -82,22 +83,25 @@ var (
 	EnableDisableStatus = number("enable_disable_status", 3, "enabled", "temporary_disabled", "permanent_disabled") // 8.5.42
 	SubscriptionStatus  = EnableDisableStatus.As("enable_disable_status_for_subscription")
 	EquipmentStatus     = EnableDisableStatus.As("enable_disable_status_for_equipment")
-	energyMode          = number("energy_economy_mode", 3, "stay_alive", "eg1", "eg2", "eg3", "eg4", "eg5", "eg6", "eg7") // 8.5.44
-	energyStatus        = number("energy_economy_mode_status", 1, "accepted", "rejected")                                 // 8.5.45
-	GroupAddressType    = number("group_identity_address_type", 2, "gssi", "gtsi", "vgssi", "gtsi_and_vgssi")             // 8.5.52
-	AttachDetachMode    = number("group_identity_attach_detach_mode", 1, "amendment", "detach_all")                       // 8.5.53
-	AttachDetachType    = number("group_identity_attach_detach_type_identifier", 1, "attached", "detached")               // 8.5.54
-	GroupAttachment     = packed("group_identity_attachment",                                                             // 8.5.55
+	energyMode          = number("energy_economy_mode", 3, // 8.5.44
+		"stay_alive", "eg1", "eg2", "eg3", "eg4", "eg5", "eg6", "eg7")
+	energyStatus     = number("energy_economy_mode_status", 1, "accepted", "rejected")                     // 8.5.45
+	GroupAddressType = number("group_identity_address_type", 2, "gssi", "gtsi", "vgssi", "gtsi_and_vgssi") // 8.5.52
+	AttachDetachMode = number("group_identity_attach_detach_mode", 1, "amendment", "detach_all")           // 8.5.53
+	AttachDetachType = number("group_identity_attach_detach_type_identifier", 1, "attached", "detached")   // 8.5.54
+	GroupAttachment  = packed("group_identity_attachment",                                                 // 8.5.55
 		number("group_identity_attachment_lifetime", 2, "not_needed", "next_itsi_attach", "not_allowed", "next_location_update"),
 		ClassOfUsage)
-	detachmentDownlink = number("group_identity_detachment_downlink", 2, "unknown", "temporary_1", "temporary_2", "permanent") // 8.5.57
-	detachmentUplink   = number("group_identity_detachment_uplink", 2, "unknown", "no_key", "user", "capacity_exceeded")       // 8.5.58
-	GroupsDownlink     = table.List("group_identity_downlink")                                                                 // 8.5.59
-	groupReport        = number("group_identity_report", 1)                                                                    // 8.5.60
-	groupsUplink       = table.List("group_identity_uplink")                                                                   // 8.5.61
-	mmTransferResult   = number("mm_transfer_result", 1, "success", "fail")                                                    // 8.5.80
-	numberOfGroups     = number("number_of_groups", 4)                                                                         // 8.5.87
-	RejectCause        = number("registration_reject_cause", 5,                                                                // 8.5.106
+	detachmentDownlink = number("group_identity_detachment_downlink", 2, // 8.5.57
+		"unknown", "temporary_1", "temporary_2", "permanent")
+	detachmentUplink = number("group_identity_detachment_uplink", 2, // 8.5.58
+		"unknown", "no_key", "user", "capacity_exceeded")
+	GroupsDownlink   = table.List("group_identity_downlink")              // 8.5.59
+	groupReport      = number("group_identity_report", 1)                 // 8.5.60
+	groupsUplink     = table.List("group_identity_uplink")                // 8.5.61
+	mmTransferResult = number("mm_transfer_result", 1, "success", "fail") // 8.5.80
+	numberOfGroups   = number("number_of_groups", 4)                      // 8.5.87
+	RejectCause      = number("registration_reject_cause", 5,             // 8.5.106
 		"", "itsi_unknown", "illegal_ms", "location_area_not_allowed", "location_area_unknown", "network_failure",
 		"congestion", "service_not_supported", "service_not_subscribed", "mandatory_element_error",
 		"message_consistency_error", "roaming_not_supported", "migration_not_supported", "no_cipher_ksg",
@@ -114,21 +118,23 @@ var (
 
 // Elements of short data.
 var (
-	AcknowledgementRequired = number("acknowledgement_required", 1)                                                         // 8.5.3
-	DeliveryReportRequest   = number("delivery_report_request", 2, "none", "received", "consumed", "received_and_consumed") // 8.5.32
-	DeliveryStatus          = number("delivery_status", 8)                                                                  // 8.5.33
-	MessageReference        = number("message_reference", 8)                                                                // 8.5.76
-	referenceHandle         = number("message_reference_handle", 8)                                                         // 8.5.77
-	ProtocolIdentifier      = number("protocol_identifier", 8)                                                              // 8.5.104
-	sdsReferenceType        = number("sds_reference_type", 2, "handle_and_reference", "reference", "user_application")      // 8.5.119
-	sdsTransferResult       = number("sds_transfer_result", 8, "failed", "success", "not_supported")                        // 8.5.131
-	serviceSelection        = number("service_selection", 1, "individual", "group_or_individual")                           // 8.5.137
-	ShortDataType           = number("short_data_type_identifier", 2)                                                       // 8.5.140
-	ShortFormReport         = number("short_form_report", 1, "recommended", "standard_only")                                // 8.5.141
-	StatusNumber            = number("status_number", 16)                                                                   // 8.5.149
-	storage                 = number("storage", 1, "not_allowed", "allowed")                                                // 8.5.150
-	applicationReference    = number("user_application_reference", 8)                                                       // 8.5.168
-	UserData                = table.Data("user_data")                                                                       // 8.5.169
+	AcknowledgementRequired = number("acknowledgement_required", 1) // 8.5.3
+	DeliveryReportRequest   = number("delivery_report_request", 2,  // 8.5.32
+		"none", "received", "consumed", "received_and_consumed")
+	DeliveryStatus     = number("delivery_status", 8)          // 8.5.33
+	MessageReference   = number("message_reference", 8)        // 8.5.76
+	referenceHandle    = number("message_reference_handle", 8) // 8.5.77
+	ProtocolIdentifier = number("protocol_identifier", 8)      // 8.5.104
+	sdsReferenceType   = number("sds_reference_type", 2,       // 8.5.119
+		"handle_and_reference", "reference", "user_application")
+	sdsTransferResult    = number("sds_transfer_result", 8, "failed", "success", "not_supported") // 8.5.131
+	serviceSelection     = number("service_selection", 1, "individual", "group_or_individual")    // 8.5.137
+	ShortDataType        = number("short_data_type_identifier", 2)                                // 8.5.140
+	ShortFormReport      = number("short_form_report", 1, "recommended", "standard_only")         // 8.5.141
+	StatusNumber         = number("status_number", 16)                                            // 8.5.149
+	storage              = number("storage", 1, "not_allowed", "allowed")                         // 8.5.150
+	applicationReference = number("user_application_reference", 8)                                // 8.5.168
+	UserData             = table.Data("user_data")                                                // 8.5.169
 	// UserDefinedData is indexed by [ShortDataType].
 	UserDefinedData = [...]*table.Element{ // 8.5.170 to 8.5.172
 		table.Data("user_defined_data_1"), table.Data("user_defined_data_2"), table.Data("user_defined_data_3"),
@@ -172,12 +178,13 @@ var (
 	ProtocolIdentifierKind = number("protocol_identifier_kind", 1, "all", "one")                                               // 8.5.105
 	ReportReason           = number("report_reason", 8, "success", "unrecognized_pdu", "facility_or_addressing_not_supported", // 8.5.109
 		"protocol_state_mismatch", "illegal_pdu_structure", "illegal_value", "pei_dll_failure")
-	SDSControl        = number("sds_control", 2, "mt", "te", "", "neither")                                                 // 8.5.112
-	sdsError          = number("sds_error", 3, "undefined", "not_supported", "not_available")                               // 8.5.113
-	fullStorageAction = number("sds_full_storage_action", 2, "rewrite_first", "rewrite_last", "reject")                     // 8.5.114
-	stackStorage      = number("sds_message_stack_storage", 2, "downlink", "uplink", "both")                                // 8.5.115
-	messageStatus     = number("sds_message_status", 3, "not_used", "read", "", "to_be_read", "", "sent", "", "to_be_sent") // 8.5.116
-	sdsServices       = packed("sds_mode_services", number("status", 1), number("sds_type_1", 1), number("sds_type_2", 1),  // 8.5.117
+	SDSControl        = number("sds_control", 2, "mt", "te", "", "neither")                             // 8.5.112
+	sdsError          = number("sds_error", 3, "undefined", "not_supported", "not_available")           // 8.5.113
+	fullStorageAction = number("sds_full_storage_action", 2, "rewrite_first", "rewrite_last", "reject") // 8.5.114
+	stackStorage      = number("sds_message_stack_storage", 2, "downlink", "uplink", "both")            // 8.5.115
+	messageStatus     = number("sds_message_status", 3,                                                 // 8.5.116
+		"not_used", "read", "", "to_be_read", "", "sent", "", "to_be_sent")
+	sdsServices = packed("sds_mode_services", number("status", 1), number("sds_type_1", 1), number("sds_type_2", 1), // 8.5.117
 		number("sds_type_3", 1), number("sds_type_4", 2), number("sds_message_stack", 1), number("reserved", 1))
 	sdsNotification      = number("sds_notification", 1, "stack_available", "stack_full")     // 8.5.117A
 	SDSProfileType       = number("sds_profile_type", 8, "sds_1", "sds_2", "sds_3", "status") // 8.5.118
@@ -190,13 +197,15 @@ var (
 	securityClass        = number("security_class_of_ms", 2, "1", "2", "3")                                           // 8.5.133
 	securityInformation  = packed("security_information", number("authentication", 1), number("security_class_1", 1), // 8.5.134
 		number("security_class_2_or_3", 1, "2", "3"), number("sckn_or_key_services", 5))
-	ProfileResult     = number("service_profile_request_result", 2, "unsuccessful", "success", "not_applicable", "unsupported")         // 8.5.136
-	SetProfileRequest = number("set_profile_request", 8, "set", "set_and_store", "restore_user", "restore_default")                     // 8.5.139
-	speaker           = number("speaker_on_off", 1, "off", "on")                                                                        // 8.5.144
-	stackUsage        = number("stack_usage", 1)                                                                                        // 8.5.148
-	storeAndForward   = number("store_and_forward_pdu_capability", 3, "none", "transfer", "transfer_report", "transfer_report_ack")     // 8.5.151
-	tei               = packed("terminal_equipment_identity", number("tac", 24), number("fac", 8), number("esn", 24), number("spr", 4)) // 8.5.152
-	volumeLevel       = number("volume_level", 6)                                                                                       // 8.5.176
+	ProfileResult = number("service_profile_request_result", 2, // 8.5.136
+		"unsuccessful", "success", "not_applicable", "unsupported")
+	SetProfileRequest = number("set_profile_request", 8, "set", "set_and_store", "restore_user", "restore_default") // 8.5.139
+	speaker           = number("speaker_on_off", 1, "off", "on")                                                    // 8.5.144
+	stackUsage        = number("stack_usage", 1)                                                                    // 8.5.148
+	storeAndForward   = number("store_and_forward_pdu_capability", 3,                                               // 8.5.151
+		"none", "transfer", "transfer_report", "transfer_report_ack")
+	tei         = packed("terminal_equipment_identity", number("tac", 24), number("fac", 8), number("esn", 24), number("spr", 4)) // 8.5.152
+	volumeLevel = number("volume_level", 6)                                                                                       // 8.5.176
 
 	StaticGroups    = table.List("static_groups")
 	DynamicGroups   = table.List("dynamic_groups")

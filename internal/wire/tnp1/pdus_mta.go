@@ -48,19 +48,20 @@ func (d Dialect) application() []layout {
 			keyMask, whenAny(keyMask, []int{1, 3, 15}, sdsType), whenAny(keyMask, []int{2, 3, 15}, messageStatus)}, nil},
 		{StackListReply, "TEMTA-SDS LIST MESSAGES REPLY", fromMT, rows{ // table 83
 			table.Repeat(numberOfMessages, table.List("messages"), messageIndex, messageStatus, sdsType)}, nil},
-		{StackNotification, "TEMTA-SDS NOTIFICATION", fromMT, rows{sdsType, sdsNotification}, nil},                       // table 84
-		{SDSProfileResp, "TEMTA-SDS SERVICE PROFILE RESP", fromMT, rows{ProfileResult, SDSProfileType, sdsProfile}, nil}, // table 85
-		{CCProfileResp, "TEMTA-CC SERVICE PROFILE RESP", fromMT, rows{ProfileResult, CCProfile}, nil},                    // table 86
-		{MMProfileResp, "TEMTA-MM SERVICE PROFILE RESP", fromMT, rows{ProfileResult, mmProfile}, nil},                    // table 87
-		{TLProfileResp, "TEMTA-SDS-TL SERVICE PROFILE RESP", fromMT, rows{protocol, ProfileResult, dataProfile}, nil},    // table 88
-		{SDSProfileReq, "TEMTA-SDS SERVICE PROFILE REQ", fromTE, rows{SDSProfileType}, nil},                              // table 89
-		{CCProfileReq, "TEMTA-CC SERVICE PROFILE REQ", fromTE, nil, nil},                                                 // table 90
-		{MMProfileReq, "TEMTA-MM SERVICE PROFILE REQ", fromTE, nil, nil},                                                 // table 91
-		{TLProfileReq, "TEMTA-SDS-TL SERVICE PROFILE REQ", fromTE, protocol, nil},                                        // table 92
-		{SDSProfileSet, "TEMTA-SDS SERVICE PROFILE SET", fromTE, rows{SDSProfileType, set(sdsProfile)}, nil},             // table 93
-		{CCProfileSet, "TEMTA-CC SERVICE PROFILE SET", fromTE, set(CCProfile), nil},                                      // table 94
-		{MMProfileSet, "TEMTA-MM SERVICE PROFILE SET", fromTE, set(mmProfile), nil},                                      // table 95
-		{TLProfileSet, "TEMTA-SDS-TL SERVICE PROFILE SET", fromTE, rows{protocol, set(dataProfile)}, nil},                // table 96
+		{StackNotification, "TEMTA-SDS NOTIFICATION", fromMT, rows{sdsType, sdsNotification}, nil}, // table 84
+		{SDSProfileResp, "TEMTA-SDS SERVICE PROFILE RESP", fromMT, rows{ // table 85
+			ProfileResult, SDSProfileType, sdsProfile}, nil},
+		{CCProfileResp, "TEMTA-CC SERVICE PROFILE RESP", fromMT, rows{ProfileResult, CCProfile}, nil},                 // table 86
+		{MMProfileResp, "TEMTA-MM SERVICE PROFILE RESP", fromMT, rows{ProfileResult, mmProfile}, nil},                 // table 87
+		{TLProfileResp, "TEMTA-SDS-TL SERVICE PROFILE RESP", fromMT, rows{protocol, ProfileResult, dataProfile}, nil}, // table 88
+		{SDSProfileReq, "TEMTA-SDS SERVICE PROFILE REQ", fromTE, rows{SDSProfileType}, nil},                           // table 89
+		{CCProfileReq, "TEMTA-CC SERVICE PROFILE REQ", fromTE, nil, nil},                                              // table 90
+		{MMProfileReq, "TEMTA-MM SERVICE PROFILE REQ", fromTE, nil, nil},                                              // table 91
+		{TLProfileReq, "TEMTA-SDS-TL SERVICE PROFILE REQ", fromTE, protocol, nil},                                     // table 92
+		{SDSProfileSet, "TEMTA-SDS SERVICE PROFILE SET", fromTE, rows{SDSProfileType, set(sdsProfile)}, nil},          // table 93
+		{CCProfileSet, "TEMTA-CC SERVICE PROFILE SET", fromTE, set(CCProfile), nil},                                   // table 94
+		{MMProfileSet, "TEMTA-MM SERVICE PROFILE SET", fromTE, set(mmProfile), nil},                                   // table 95
+		{TLProfileSet, "TEMTA-SDS-TL SERVICE PROFILE SET", fromTE, rows{protocol, set(dataProfile)}, nil},             // table 96
 		// Table 97 gives the 16 bits of the temperature 8 octets.
 		{StateResp, "TEMTA-STATE RESP", fromMT, rows{ // table 97
 			FieldStrength, BitErrorRatio, opt(BatteryCharge), opt(temperature), opt(OverTemperature)}, own},

@@ -12,14 +12,16 @@ func (d Dialect) shortData() []layout {
 		when(ShortDataType, 0, fixed(UserDefinedData[0], 16)),
 		when(ShortDataType, 1, fixed(UserDefinedData[1], 32)),
 		when(ShortDataType, 2, fixed(UserDefinedData[2], 64))}
-	stored := rows{storage, when(storage, 1, validityPeriod, Forward), when(Forward.Type, 3, digits(forwardExternalNumber, externalDigits))}
+	stored := rows{storage, when(storage, 1, validityPeriod, Forward),
+		when(Forward.Type, 3, digits(forwardExternalNumber, externalDigits))}
 	return []layout{
-		{SDSReportInd, "TESDS-REPORT IND", fromMT, rows{sdsTransferResult, applicationReference}, nil},                    // table 100
-		{SDSStatusInd, "TESDS-STATUS IND", fromMT, rows{received, StatusNumber}, nil},                                     // table 101
-		{SDSStatusReq, "TESDS-STATUS REQ", fromTE, rows{sent, applicationReference, StatusNumber, access}, nil},           // table 102
-		{SDSUnitdataInd, "TESDS-UNITDATA IND", fromMT, rows{received, defined}, nil},                                      // table 103
-		{SDSUnitdataReq, "TESDS-UNITDATA REQ", fromTE, rows{sent, applicationReference, defined, access}, nil},            // table 104
-		{TLAckInd, "TESDS-TL-ACK IND", fromMT, rows{received, ProtocolIdentifier, DeliveryStatus, MessageReference}, nil}, // table 105
+		{SDSReportInd, "TESDS-REPORT IND", fromMT, rows{sdsTransferResult, applicationReference}, nil},          // table 100
+		{SDSStatusInd, "TESDS-STATUS IND", fromMT, rows{received, StatusNumber}, nil},                           // table 101
+		{SDSStatusReq, "TESDS-STATUS REQ", fromTE, rows{sent, applicationReference, StatusNumber, access}, nil}, // table 102
+		{SDSUnitdataInd, "TESDS-UNITDATA IND", fromMT, rows{received, defined}, nil},                            // table 103
+		{SDSUnitdataReq, "TESDS-UNITDATA REQ", fromTE, rows{sent, applicationReference, defined, access}, nil},  // table 104
+		{TLAckInd, "TESDS-TL-ACK IND", fromMT, rows{ // table 105
+			received, ProtocolIdentifier, DeliveryStatus, MessageReference}, nil},
 		{TLAckReq, "TESDS-TL-ACK REQ", fromTE, rows{ // table 106
 			sent, ProtocolIdentifier, DeliveryStatus, MessageReference, storage, access}, nil},
 		{TLReportInd, "TESDS-TL-REPORT IND", fromMT, rows{ // table 107
@@ -33,7 +35,8 @@ func (d Dialect) shortData() []layout {
 		{TLTNSDSReportInd, "TESDS-TL-TNSDS-REPORT IND", fromMT, rows{ // table 111
 			sdsReferenceType, when(sdsReferenceType, 2, applicationReference), when(sdsReferenceType, 0, referenceHandle),
 			whenAny(sdsReferenceType, []int{0, 1}, MessageReference), sdsTransferResult}, nil},
-		{TLUnitdataInd, "TESDS-TL-UNITDATA IND", fromMT, rows{received, ProtocolIdentifier, data}, nil},                           // table 112
-		{TLUnitdataReq, "TESDS-TL-UNITDATA REQ", fromTE, rows{sent, applicationReference, ProtocolIdentifier, access, data}, nil}, // table 113
+		{TLUnitdataInd, "TESDS-TL-UNITDATA IND", fromMT, rows{received, ProtocolIdentifier, data}, nil}, // table 112
+		{TLUnitdataReq, "TESDS-TL-UNITDATA REQ", fromTE, rows{ // table 113
+			sent, applicationReference, ProtocolIdentifier, access, data}, nil},
 	}
 }
