@@ -94,9 +94,6 @@ func (sp *span) due() instant {
 }
 
 func (f *Fold) activation(s *source, e *events.Event) {
-	if e.State == events.StateEnd {
-		f.callReleased(s, e.Call)
-	}
 	c := f.cellOf(s)
 	if c == nil {
 		return

@@ -248,7 +248,8 @@ func (f *Fold) release(key channelKey, at instant, reason string) {
 	}
 }
 
-// callReleased ends an emergency that showed as nothing but this call.
+// callReleased ends an emergency that showed as nothing but this call. The end
+// of an activation does not, because a source may only have inferred that.
 func (f *Fold) callReleased(s *source, call string) {
 	i := slices.IndexFunc(s.emergencyCalls, func(c emergencyCall) bool { return c.call == call })
 	if i < 0 || !s.listening() {

@@ -221,10 +221,11 @@ func TestEmergenciesWithoutAChannel(t *testing.T) {
 	for i, unit := range []string{alice, bob} {
 		radio.say(events.Event{Kind: events.KindEmergency, Signal: events.SignalCall, Unit: unit, Call: []string{"1", "2"}[i]})
 	}
+	radio.say(events.Event{Kind: events.KindActivation, State: events.StateEnd, Call: "2"})
 	s.wait(time.Minute)
 	radio.say(events.Event{Kind: events.KindPosition, Unit: alice, Position: there})
 	radio.say(events.Event{Kind: events.KindCall, State: events.StateEnd, Call: "1"})
-	radio.say(events.Event{Kind: events.KindActivation, State: events.StateEnd, Call: "2"})
+	radio.say(events.Event{Kind: events.KindCall, State: events.StateEnd, Call: "2"})
 	s.wait(network.NoChannelLimit)
 	s.wantClosed(network.RecordEmergency, "0s-1m0s call_released", "0s-15m0s no_channel")
 	em := s.closed(network.RecordEmergency)[1].Emergency
