@@ -154,7 +154,7 @@ func (e *engine) observe(ev *events.Event, stored, arrived, now time.Time) {
 	}
 	ev.Raw, ev.Details, ev.Text = nil, nil, ""
 	if ev.Kind == events.KindEmergency {
-		e.signal(ev, retimed, now)
+		e.signal(ev, retimed, arrived, now)
 	} else {
 		e.watch.Live.Add(ev)
 	}

@@ -48,9 +48,11 @@ type incident struct {
 	Retimed []string  `json:"retimed,omitempty"`
 	Raised  time.Time `json:"raised"`
 	Late    bool      `json:"late,omitempty"`
-	// Alert is nil once it is resolved. Then Ended is when it was over.
-	Alert    *alertlog.Alert `json:"alert,omitempty"`
+	// Ended and Reason are set once it is over, and Alert is nil once it has
+	// resolved, which for a late one comes some time after.
 	Ended    time.Time       `json:"ended,omitzero"`
+	Reason   string          `json:"reason,omitempty"`
+	Alert    *alertlog.Alert `json:"alert,omitempty"`
 	Resolved time.Time       `json:"resolved,omitzero"`
 }
 
@@ -69,7 +71,7 @@ func (inc *incident) covers(t time.Time) bool {
 }
 
 // signal takes an emergency event.
-func (e *engine) signal(ev *events.Event, retimed bool, now time.Time) {
+func (e *engine) signal(ev *events.Event, retimed bool, arrived, now time.Time) {
 	seen := signalled(ev)
 	late := now.Sub(ev.Time) > LateAfter
 	inc := e.incidentOf(ev, &seen, late)
@@ -91,7 +93,7 @@ func (e *engine) signal(ev *events.Event, retimed bool, now time.Time) {
 			e.identify(inc, &seen, now)
 		}
 	}
-	inc.First, inc.Last, inc.Heard = earlier(inc.First, ev.Time), later(inc.Last, ev.Time), now
+	inc.First, inc.Last, inc.Heard = earlier(inc.First, ev.Time), later(inc.Last, ev.Time), arrived
 	if retimed && len(inc.Retimed) < maxRetimed {
 		inc.Retimed = append(inc.Retimed, ev.ID)
 	}
@@ -142,7 +144,7 @@ func (e *engine) incidentOf(ev *events.Event, seen *network.Emergency, late bool
 
 func (e *engine) raise(em *network.Emergency, now time.Time) *incident {
 	inc := &incident{
-		Network: em.Network, Unit: em.Unit, First: em.Opened, Last: em.Opened, Heard: now, Raised: now,
+		Network: em.Network, Unit: em.Unit, First: em.Opened, Last: em.Opened, Heard: e.clock(), Raised: now,
 		Late: now.Sub(em.Opened) > LateAfter,
 	}
 	if em.Unit == "" {
@@ -173,145 +175,10 @@ func (e *engine) identify(inc *incident, em *network.Emergency, now time.Time) {
 }
 
 func (e *engine) endIncident(inc *incident, ended time.Time, reason string, now time.Time) {
+	inc.Ended, inc.Reason = ended, reason
 	if inc.Late && now.Sub(inc.Raised) < e.cfg.LateHold && reason != network.ReasonMerged {
 		return
 	}
 	e.resolve(*inc.Alert, reason, now)
-	inc.Alert, inc.Ended, inc.Resolved = nil, ended, now
-}
-
-// reconcile brings the incidents in line with the fold's emergencies, which
-// stand as of clock.
-func (e *engine) reconcile(list []network.Emergency, clock, now time.Time) {
-	inFold := make(map[string]bool, len(list))
-	for i := range list {
-		inFold[list[i].ID] = true
-	}
-	bound := map[string]*incident{}
-	var loose []*incident // those with no emergency in the fold, and nil where one was found
-	for _, inc := range e.book.Incidents {
-		if inFold[inc.Fold] {
-			bound[inc.Fold] = inc
-		} else if inc.Alert != nil || len(list) > 0 && !inc.Ended.Before(list[0].Opened) {
-			loose = append(loose, inc)
-		}
-	}
-	for i := range list {
-		em := &list[i]
-		inc := bound[em.ID]
-		if inc == nil || inc.Unit != em.Unit {
-			inc = e.bind(em, inc, loose, now)
-		}
-		e.follow(inc, em, clock, now)
-	}
-	for _, inc := range loose {
-		if inc != nil && inc.Alert != nil {
-			e.followUnit(inc, list, clock, now)
-		}
-	}
-	e.forgetIncidents(now)
-}
-
-// bind finds the incident that an emergency's signal raised. unknown is the one
-// that it had while its unit was not known, if any.
-func (e *engine) bind(em *network.Emergency, unknown *incident, loose []*incident, now time.Time) *incident {
-	i := slices.IndexFunc(loose, func(inc *incident) bool {
-		if inc == nil || inc.Network != em.Network {
-			return false
-		}
-		if inc.Unit == "" {
-			return em.Matches(inc.Fold) || em.Unit == "" && inc.Channel == whereabouts(em) && inc.covers(em.Opened)
-		}
-		// The fold's emergency began before the signal if its list came first.
-		return inc.Unit == em.Unit && (inc.covers(em.Opened) || em.Opened.Before(inc.First) && !em.LastSignal.Before(inc.First))
-	})
-	if i < 0 {
-		return unknown
-	}
-	if unknown != nil {
-		if unknown.Fold = ""; unknown.Alert != nil {
-			e.endIncident(unknown, em.Opened, network.ReasonMerged, now)
-		}
-	}
-	inc := loose[i]
-	inc.Fold, loose[i] = em.ID, nil
-	return inc
-}
-
-func (e *engine) follow(inc *incident, em *network.Emergency, clock, now time.Time) {
-	open := em.Ended.IsZero()
-	switch {
-	case inc == nil && (em.Reason == network.ReasonMerged || open && em.Unit == "" && clock.Sub(em.Opened) < unknownWait):
-	case inc == nil:
-		inc = e.raise(em, now)
-		inc.Fold, inc.Last = em.ID, later(inc.Last, earlier(em.LastSignal, inc.First.Add(signalsAfter)))
-	case inc.Alert == nil:
-		if open && clock.After(inc.Resolved) { // a late event has undone its end
-			again := e.raise(em, now)
-			again.Fold, again.Last, inc.Fold = em.ID, inc.Last, ""
-		}
-	case inc.Unit == "" && em.Unit != "":
-		if !clock.Before(inc.Heard) {
-			e.identify(inc, em, now)
-		}
-	case open:
-		e.update(inc, em, now)
-	case !clock.Before(inc.Heard) && !justFolded(em.Ended, clock):
-		inc.Alert.Annotations = e.emergencyAnnotations(em, inc)
-		e.endIncident(inc, em.Ended, em.Reason, now)
-	}
-}
-
-// justFolded reports an end that came from a late list a moment ago. The loss
-// of registration that would undo it may be next in the backlog.
-func justFolded(ended, clock time.Time) bool {
-	age := clock.Sub(ended) - network.LiveWindow
-	return age >= 0 && age < network.EmptyListGrace
-}
-
-// update pages again for one thing only: the first word of where the unit is.
-func (e *engine) update(inc *incident, em *network.Emergency, now time.Time) {
-	if inc.Unit != em.Unit { // the fold has not yet reached the signal that named it
-		return
-	}
-	annotations := e.emergencyAnnotations(em, inc)
-	if inc.Alert.Annotations["position"] == "" && em.Position != nil {
-		inc.Alert.Annotations = annotations
-		e.announce(inc.Alert, now)
-	} else if em.Position != nil || inc.Alert.Annotations["position"] == "" {
-		e.annotate(inc.Alert, annotations, now)
-	}
-}
-
-// followUnit ends an incident that has no emergency of its own in the fold:
-// late signals ran into another of its unit, or the fold's state was lost.
-func (e *engine) followUnit(inc *incident, list []network.Emergency, clock, now time.Time) {
-	var last *network.Emergency
-	for i := range list {
-		if em := &list[i]; em.Network == inc.Network && em.Unit == inc.Unit && (em.Unit != "" || whereabouts(em) == inc.Channel) {
-			if em.Ended.IsZero() {
-				return
-			}
-			last = em
-		}
-	}
-	switch {
-	case clock.Before(later(inc.Heard, inc.Last)):
-	case last != nil && !last.Ended.Before(inc.Last):
-		e.endIncident(inc, last.Ended, last.Reason, now)
-	case clock.Sub(inc.Heard) >= network.NoChannelLimit:
-		e.endIncident(inc, clock, network.ReasonTimeLimit, now)
-	}
-}
-
-func (e *engine) forgetIncidents(now time.Time) {
-	excess := len(e.book.Incidents) - MaxRemembered
-	e.book.Incidents = slices.DeleteFunc(e.book.Incidents, func(inc *incident) bool {
-		// The fold would raise one again that it still shows.
-		if age := now.Sub(inc.Resolved); inc.Alert != nil || age < RememberFor && (excess <= 0 || age < 2*network.EndedMemory) {
-			return false
-		}
-		excess--
-		return true
-	})
+	inc.Alert, inc.Resolved = nil, now
 }

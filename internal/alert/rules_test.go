@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -156,9 +155,9 @@ func TestSettingsAreCheckedWithoutRepeatingSecrets(t *testing.T) {
 	}
 	cfg.Webhooks, cfg.Alertmanagers = []config.Secret{"hooks.example/hunter2"}, []config.Secret{"http://u:hunter2@%zz"}
 	cfg.ExternalURL, cfg.Expected, cfg.Timeout, cfg.WeakLevel = "console", []string{"a b"}, 0, 4
-	err := errors.Join(cfg.Validate(), errors.New(""))
+	err := cfg.Validate()
 	for _, key := range []string{"webhooks: entry 1", "alertmanagers: entry 1", "external_url", "expected:", "timeout", "weak_level"} {
-		if !strings.Contains(err.Error(), key) || strings.Contains(err.Error(), "hunter2") {
+		if err == nil || !strings.Contains(err.Error(), key) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("the error should name %s, and no secret: %v", key, err)
 		}
 	}
