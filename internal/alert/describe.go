@@ -82,10 +82,12 @@ func emergencyLabels(em *network.Emergency, incident string, late bool) map[stri
 	})
 }
 
+func echText(cell string) string { return "ECH " + cell }
+
 func channelText(em *network.Emergency) string {
 	switch em.ChannelType {
 	case events.CallECH:
-		return "ECH " + em.ChannelCell
+		return echText(em.ChannelCell)
 	case events.CallCrisis:
 		return fmt.Sprint("crisis MOCH ", em.Channel)
 	}

@@ -137,12 +137,21 @@ func (e *engine) advance(lane laneID, t, now time.Time) {
 	}
 	e.asOf[lane], e.reached[lane] = later(e.asOf[lane], t), now
 	if clock := e.clock(); clock.Sub(e.reconciled) > catchUpStep {
-		// After a long silence, first settle what was read before it.
-		if !e.reconciled.IsZero() {
-			e.foldTo(e.reconciled.Add(catchUpStep), now)
-		}
-		e.foldTo(clock, now)
+		e.catchUp(clock, now)
 	}
+}
+
+// catchUp brings the fold to clock in steps, and skips the time in which nothing
+// happened.
+func (e *engine) catchUp(clock, now time.Time) {
+	from := e.reconciled
+	if from.IsZero() {
+		from = e.watch.Live.Next()
+	}
+	for ; !from.IsZero() && clock.Sub(from) > catchUpStep; from = e.watch.Live.Next() {
+		e.foldTo(from.Add(catchUpStep), now)
+	}
+	e.foldTo(clock, now)
 }
 
 func (e *engine) observe(ev *events.Event, stored, arrived, now time.Time) {

@@ -70,16 +70,23 @@ func (inc *incident) covers(t time.Time) bool {
 	return !t.Before(inc.First.Add(-signalsBefore)) && !t.After(until)
 }
 
+// republished reports an old signal that comes too late for the fold to tell it
+// from a new one. One that is read again after a restart has its old arrival,
+// and the fold needs that.
+func (inc *incident) republished(ev *events.Event, retimed bool, arrived time.Time) bool {
+	known := inc.Alert == nil || inc.Fold != "" && inc.Unit == ev.Unit && !ev.Time.After(inc.Last)
+	return known && arrived.After(inc.Heard) && (retimed || arrived.Sub(ev.Time) > network.LiveWindow)
+}
+
 // signal takes an emergency event.
 func (e *engine) signal(ev *events.Event, retimed bool, arrived, now time.Time) {
 	seen := signalled(ev)
 	late := now.Sub(ev.Time) > LateAfter
 	inc := e.incidentOf(ev, &seen, late)
-	// Outside its window the fold would take an old signal for a new one.
-	old := inc != nil && (inc.Alert == nil || inc.Fold != "" && inc.Unit == ev.Unit && !ev.Time.After(inc.Last))
-	if !old || !retimed && !ev.Time.Before(e.clock().Add(-network.LiveWindow)) {
-		e.watch.Live.Add(ev)
+	if inc != nil && inc.republished(ev, retimed, arrived) {
+		return
 	}
+	e.watch.Live.Add(ev)
 	if inc != nil && inc.Alert == nil {
 		return
 	}
@@ -93,7 +100,7 @@ func (e *engine) signal(ev *events.Event, retimed bool, arrived, now time.Time) 
 			e.identify(inc, &seen, now)
 		}
 	}
-	inc.First, inc.Last, inc.Heard = earlier(inc.First, ev.Time), later(inc.Last, ev.Time), arrived
+	inc.First, inc.Last, inc.Heard = earlier(inc.First, ev.Time), later(inc.Last, ev.Time), later(inc.Heard, arrived)
 	if retimed && len(inc.Retimed) < maxRetimed {
 		inc.Retimed = append(inc.Retimed, ev.ID)
 	}
@@ -135,7 +142,10 @@ func (e *engine) incidentOf(ev *events.Event, seen *network.Emergency, late bool
 		case inc.Alert == nil:
 		case own && !late && !inc.Late:
 			current = inc
-		case inc.Unit == "" && seen.ChannelType != "" && inc.Channel == place && (!late || inc.covers(ev.Time)):
+		case inc.Unit != "" || late && !inc.covers(ev.Time):
+		case seen.ChannelType != "" && inc.Channel == place,
+			// A status names no channel, but an ECH that has just come is its own.
+			seen.ChannelType == "" && inc.Channel == echText(seen.Cell) && ev.Time.Sub(inc.First) < signalsBefore:
 			unknown = inc
 		}
 	}
@@ -144,7 +154,7 @@ func (e *engine) incidentOf(ev *events.Event, seen *network.Emergency, late bool
 
 func (e *engine) raise(em *network.Emergency, now time.Time) *incident {
 	inc := &incident{
-		Network: em.Network, Unit: em.Unit, First: em.Opened, Last: em.Opened, Heard: e.clock(), Raised: now,
+		Network: em.Network, Unit: em.Unit, First: em.Opened, Last: em.Opened, Raised: now,
 		Late: now.Sub(em.Opened) > LateAfter,
 	}
 	if em.Unit == "" {

@@ -77,9 +77,7 @@ func TestAnUnknownUnitIsNamed(t *testing.T) {
 		s.wait(time.Minute)
 		s.want(aliceFires, "resolved Emergency unknown")
 		equal(t, "labels that resolve", s.last().Labels, s.sent[0].Labels)
-		if signal.Signal == events.SignalNotification {
-			equal(t, "id", s.sent[1].AlertID, s.sent[0].AlertID)
-		}
+		equal(t, "id", s.sent[1].AlertID, s.sent[0].AlertID)
 		a.say(echList())
 		s.wait(3 * second)
 		s.want(aliceResolves)

@@ -10,14 +10,14 @@ import (
 // reconcile brings the incidents in line with the fold's emergencies, which
 // stand as of clock.
 func (e *engine) reconcile(list []network.Emergency, clock, now time.Time) {
-	inFold := make(map[string]bool, len(list))
+	inFold := make(map[string]*network.Emergency, len(list))
 	for i := range list {
-		inFold[list[i].ID] = true
+		inFold[list[i].ID] = &list[i]
 	}
 	bound := map[string]*incident{}
 	var loose []*incident // those with no emergency in the fold, and nil where one was found
 	for _, inc := range e.book.Incidents {
-		if inFold[inc.Fold] {
+		if inc.fits(inFold[inc.Fold]) {
 			bound[inc.Fold] = inc
 		} else if inc.Alert != nil || len(list) > 0 && !inc.Ended.Before(list[0].Opened) {
 			loose = append(loose, inc)
@@ -26,10 +26,13 @@ func (e *engine) reconcile(list []network.Emergency, clock, now time.Time) {
 	for i := range list {
 		em := &list[i]
 		inc := bound[em.ID]
-		if inc == nil || inc.Unit != em.Unit {
+		if inc == nil || inc.Unit == "" && em.Unit != "" {
 			inc = e.bind(em, inc, loose, now)
 		}
-		e.follow(inc, em, clock, now)
+		// An incident can have its unit before the fold has reached that signal.
+		if inc == nil || inc.Unit == "" || em.Unit != "" {
+			e.follow(inc, em, clock, now)
+		}
 	}
 	for _, inc := range loose {
 		if inc != nil && inc.Alert != nil {
@@ -37,6 +40,12 @@ func (e *engine) reconcile(list []network.Emergency, clock, now time.Time) {
 		}
 	}
 	e.forgetIncidents(now)
+}
+
+// fits reports whether em is, or may yet prove to be, of the incident's unit. Of
+// two units that signal together, the fold may give the channel to the other.
+func (inc *incident) fits(em *network.Emergency) bool {
+	return em != nil && (inc.Unit == "" || inc.Unit == em.Unit || em.Unit == "" && em.Ended.IsZero())
 }
 
 // bind finds the incident that an emergency's signal raised. unknown is the one
@@ -72,6 +81,7 @@ func (e *engine) follow(inc *incident, em *network.Emergency, clock, now time.Ti
 	case inc == nil:
 		inc = e.raise(em, now)
 		inc.Fold, inc.Last = em.ID, later(inc.Last, earlier(em.LastSignal, inc.First.Add(signalsAfter)))
+		inc.Ended, inc.Reason = em.Ended, em.Reason
 	case inc.Alert == nil:
 		if open && clock.After(inc.Resolved) { // a late event has undone its end
 			again := e.raise(em, now)
@@ -99,9 +109,6 @@ func justFolded(ended, clock time.Time) bool {
 
 // update pages again for one thing only: the first word of where the unit is.
 func (e *engine) update(inc *incident, em *network.Emergency, now time.Time) {
-	if inc.Unit != em.Unit { // the fold has not yet reached the signal that named it
-		return
-	}
 	annotations := e.emergencyAnnotations(em, inc)
 	if inc.Alert.Annotations["position"] == "" && em.Position != nil {
 		inc.Alert.Annotations = annotations
@@ -129,7 +136,7 @@ func (e *engine) followUnit(inc *incident, list []network.Emergency, clock, now 
 		e.endIncident(inc, inc.Ended, inc.Reason, now)
 	case last != nil && !last.Ended.Before(inc.Last):
 		e.endIncident(inc, last.Ended, last.Reason, now)
-	case clock.Sub(inc.Heard) >= network.NoChannelLimit:
+	case clock.Sub(later(inc.Raised, inc.Heard)) >= network.NoChannelLimit:
 		e.endIncident(inc, clock, network.ReasonTimeLimit, now)
 	}
 }

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -71,7 +72,7 @@ func (l *Live) Add(e *events.Event) {
 	default:
 		if l.recent = append(l.recent, e); len(l.recent) > MaxLiveEvents {
 			l.sort()
-			l.settle(len(l.recent) - MaxLiveEvents*3/4)
+			l.settle(max(0, len(l.recent)-MaxLiveEvents*3/4))
 		}
 	}
 }
@@ -122,7 +123,6 @@ func (l *Live) sort() {
 
 // settle folds in the first n recent events for good.
 func (l *Live) settle(n int) {
-	n = max(n, 0)
 	for _, e := range l.recent[:n] {
 		l.fold(e)
 	}
@@ -135,11 +135,23 @@ func (l *Live) Advance(t time.Time) {
 	l.now = max(l.now, instantOf(t))
 	edge := l.now.plus(-LiveWindow)
 	l.sort()
-	n, _ := slices.BinarySearchFunc(l.recent, edge, func(e *events.Event, edge instant) int {
-		return int(min(max(instantOf(e.Time)-edge, -1), 1))
-	})
-	l.settle(n)
+	l.settle(l.before(edge))
 	l.settled.advance(edge)
+}
+
+// Next returns the time of the first event that is ahead of the clock, or zero.
+func (l *Live) Next() time.Time {
+	l.sort()
+	if n := l.before(l.now + 1); n < len(l.recent) {
+		return l.recent[n].Time
+	}
+	return time.Time{}
+}
+
+// before counts the recent events before t. They must be sorted.
+func (l *Live) before(t instant) int {
+	n, _ := slices.BinarySearchFunc(l.recent, t, func(e *events.Event, t instant) int { return cmp.Compare(instantOf(e.Time), t) })
+	return n
 }
 
 // Current returns a fold of its own at the clock's time. It costs a copy of the
@@ -150,10 +162,7 @@ func (l *Live) Current() *Fold {
 		panic("network: a fold cannot be read back: " + err.Error())
 	}
 	l.sort()
-	for _, e := range l.recent {
-		if instantOf(e.Time) > l.now {
-			break
-		}
+	for _, e := range l.recent[:l.before(l.now+1)] {
 		f.apply(e)
 	}
 	f.advance(l.now)
