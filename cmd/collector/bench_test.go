@@ -15,8 +15,8 @@ import (
 	"github.com/cchmon/cchmon/internal/testkit"
 )
 
-// activation is an STCP group activation in a length frame.
-var activation = []byte{0, 14, 0, 0x1d, 0x79, 1, 5, 0, 0x0c, 0xff, 0xff, 0xff, 0x0f, 1, 0xff, 2}
+// status is what a TETRA radio prints for a status message.
+var status = []byte("\r\n+CTSDSR: 13,1001,0,500,0,16\r\n8002\r\n")
 
 // site is the built program, which unlike the test binary holds no broker, and its terminals.
 type site struct {
@@ -33,7 +33,7 @@ func newSite(b *testing.B, sources int) site {
 	}
 	s.args = []string{"--data", b.TempDir(), "--journal-max-mib", "8192"}
 	for i := range sources {
-		s.args = append(s.args, "--source", fmt.Sprintf("stcp+tcp://%s?passive&name=cell-%d", s.ln.Addr(), i))
+		s.args = append(s.args, "--source", fmt.Sprintf("pei+tcp://%s?passive&name=cell-%d", s.ln.Addr(), i))
 	}
 	return s
 }
@@ -46,7 +46,7 @@ func (s site) feed(b *testing.B, p process, burst int, interval time.Duration) {
 		b.Cleanup(func() { conns[i].Close() })
 	}
 	b.ResetTimer()
-	frames, sent := bytes.Repeat(activation, burst), 0
+	frames, sent := bytes.Repeat(status, burst), 0
 	for due := time.Now(); sent < b.N; due = due.Add(interval) {
 		time.Sleep(time.Until(due))
 		for _, conn := range conns {
@@ -54,7 +54,7 @@ func (s site) feed(b *testing.B, p process, burst int, interval time.Duration) {
 			sent += burst
 		}
 	}
-	p.await(b, "/metrics", `{kind="activation"} `+strconv.FormatFloat(float64(sent), 'g', -1, 64)+"\n")
+	p.await(b, "/metrics", `{kind="status"} `+strconv.FormatFloat(float64(sent), 'g', -1, 64)+"\n")
 }
 
 func (p process) awaitPublished(b *testing.B) {
@@ -66,8 +66,8 @@ func (p process) awaitPublished(b *testing.B) {
 
 // report stops the collector, and gives its processor time and peak memory.
 func (p process) report(b *testing.B, phase string) {
-	if status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid)); err == nil {
-		peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]
+	if proc, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid)); err == nil {
+		peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(proc)[1]
 		b.ReportMetric(must(strconv.ParseFloat(string(peak), 64))*1024/1e6, phase+"-peak-MB")
 	}
 	p.stop(b)
