@@ -10,8 +10,11 @@ import (
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+	"golang.org/x/sync/semaphore"
+	"golang.org/x/sync/singleflight"
 
 	"github.com/cchmon/cchmon/internal/directory"
+	"github.com/cchmon/cchmon/internal/store"
 )
 
 // Options are a reader's settings. The zero value suits a server.
@@ -27,19 +30,27 @@ type Options struct {
 }
 
 // MaxCorrection is the most events that a reader folds again for late ones.
-const MaxCorrection = 500_000
+const MaxCorrection = 200_000
 
 // Reader answers questions about the record. It is safe for concurrent use, and
 // should be kept, because it shares work between calls.
 type Reader struct {
+	store *store.Store
 	conn driver.Conn
 	opts Options
+
+	replays     singleflight.Group
+	folding     *semaphore.Weighted
+	checkpoints checkpoints
+	names       namesCache
 }
 
-// New returns a reader of the connection's database.
-func New(conn driver.Conn, opts Options) *Reader {
+// New returns a reader of a store.
+func New(st *store.Store, opts Options) *Reader {
 	if opts.Now == nil {
 		opts.Now = time.Now
 	}
-	return &Reader{conn: conn, opts: opts}
+	return &Reader{store: st, conn: st.Conn, opts: opts, folding: semaphore.NewWeighted(maxFolding)}
 }
+
+func (r *Reader) now() time.Time { return storable(r.opts.Now()) }

@@ -16,6 +16,8 @@ const (
 	MaxBuckets = 5_000
 	// MaxSeries is the most series in one answer.
 	MaxSeries = 200
+	// MaxPeriods is the most records behind one state timeline.
+	MaxPeriods = 200_000
 	// MaxRange is the longest window of a series, a ranking or a state timeline.
 	// What is paged needs no such limit.
 	MaxRange = 400 * 24 * time.Hour
@@ -167,7 +169,8 @@ type SeriesRequest struct {
 	Window
 	Filter
 	// Step is the width of a bucket, rounded up to whole seconds. Buckets start
-	// at multiples of it since 1970. Zero gives about 120 buckets.
+	// at multiples of it since 1970, and hold only what lies within the window.
+	// Zero gives about 120 buckets.
 	Step time.Duration
 	By   Dimension
 }

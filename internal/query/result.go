@@ -59,7 +59,9 @@ type IncidentReport struct {
 	Timeline []Event `json:"timeline"`
 	// Truncated is set when Timeline stops at [MaxLimit] events.
 	Truncated bool `json:"truncated,omitempty"`
-	// Calls are those on the incident's channel.
+	// Provisional is as in [State].
+	Provisional bool `json:"provisional,omitempty"`
+	// Calls are those on the incident's channel, and the unit's own.
 	Calls []Record `json:"calls"`
 	// Blind holds the periods in which one of its cells was unwatched, and the
 	// gaps in its sources' events.
@@ -210,4 +212,6 @@ type Access struct {
 	// Action is the command or the route, such as "replay".
 	Action     string            `json:"action"`
 	Parameters map[string]string `json:"parameters,omitempty"`
+
+	id string
 }

@@ -126,7 +126,7 @@ func newSheet(r *query.IncidentReport, zone *time.Location) *sheet {
 		Sections: []section{
 			{"Blind periods", "None: its cells were watched throughout, and no events are known to be lost.", blindLines(r, zone)},
 			{"Alerts", "No alert is recorded.", alertLines(r)},
-			{"Calls on the channel", "None.", callLines(r)},
+			{"Calls", "None.", callLines(r)},
 			{"Timeline", "The log no longer holds these events.", eventLines(r)},
 		},
 	}
@@ -176,6 +176,7 @@ func warnings(r *query.IncidentReport) []string {
 	add(len(r.Blind) > 0, "The record is blind for part of this time. What happened then is unknown.")
 	add(slices.ContainsFunc(r.Timeline, func(e query.Event) bool { return e.ClockSuspect }),
 		"A collector's clock was in doubt, so some times are estimates.")
+	add(r.Provisional, "Late events are still being taken in. Make this report again in a few minutes.")
 	add(r.Truncated, fmt.Sprintf("The timeline stops at %d events; cchmon events gives the rest.", len(r.Timeline)))
 	add(r.Incident.Imported, "It is known only from an imported capture, which raises no alert.")
 	return list
