@@ -52,7 +52,7 @@ type Deriver struct {
 	// Progress, if set, is told now and then how far a long fold has come.
 	Progress func(events int, reached time.Time)
 
-	store *store.Store
+	store   *store.Store
 	conn    driver.Conn
 	cfg     Config
 	log     *slog.Logger
@@ -266,3 +266,6 @@ func (d *Deriver) commit(ctx context.Context, publish bool) error {
 	d.metrics.through.Set(float64(d.head.Through()) / 1e6)
 	return nil
 }
+
+// Folded is the number of events that the deriver has folded.
+func (d *Deriver) Folded() int { return d.folded }

@@ -170,3 +170,28 @@ func (m *Matcher) places() *Matcher {
 func (m *Matcher) matchSource(s *network.Source) bool {
 	return m.sources.passes(s.Source) && m.networks.passes(s.Network) && m.cells.passes(s.Cell)
 }
+
+// Narrow keeps of a state what lies in the filter's cells, sources and
+// networks, and of its units and emergencies those of the filter's units.
+func (m *Matcher) Narrow(s State) State {
+	s.Cells = kept(s.Cells, m.matchCell)
+	s.Sources = kept(s.Sources, m.matchSource)
+	s.UnwatchedNeighbours = kept(s.UnwatchedNeighbours, func(n *network.Neighbour) bool {
+		return m.networks.passes(n.Network) && (m.cells.passes(n.Cell) || m.cells.passes(n.Of...))
+	})
+	s.Units = kept(s.Units, func(u *network.Unit) bool {
+		return m.networks.passes(u.Network) && m.cells.passes(u.Cell) && m.units.passes(u.Unit)
+	})
+	s.Emergencies = kept(s.Emergencies, func(e *network.Emergency) bool {
+		return m.matchRecord(&network.Record{Network: e.Network, Cell: e.Cell, Unit: e.Unit, Group: e.Group, HeardBy: e.HeardBy, Emergency: e})
+	})
+	return s
+}
+
+func (m *Matcher) matchCell(c *network.Cell) bool {
+	return m.networks.passes(c.Network) && m.cells.passes(c.Cell) && m.sources.passes(c.Sources...)
+}
+
+func kept[T any](list []T, keep func(*T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(list), func(item T) bool { return !keep(&item) })
+}

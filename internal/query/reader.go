@@ -36,8 +36,8 @@ const MaxCorrection = 200_000
 // should be kept, because it shares work between calls.
 type Reader struct {
 	store *store.Store
-	conn driver.Conn
-	opts Options
+	conn  driver.Conn
+	opts  Options
 
 	replays     singleflight.Group
 	folding     *semaphore.Weighted

@@ -58,7 +58,7 @@ func (r *Reader) Values(ctx context.Context, req Request, of Dimension) ([]Key, 
 func (now *replay) known(of Dimension, m *Matcher) map[Key]bool {
 	found := map[Key]bool{}
 	for _, c := range now.view.Cells {
-		if of == ByCell && m.networks.passes(c.Network) && m.cells.passes(c.Cell) && m.sources.passes(c.Sources...) {
+		if of == ByCell && m.matchCell(&c) {
 			found[Key{Network: c.Network, ID: c.Cell}] = true
 		}
 	}
