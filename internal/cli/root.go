@@ -26,6 +26,13 @@ func New() *cobra.Command {
 		root.AddCommand(cmd)
 	}
 
+	add(groupRead, newReplay())
+	add(groupRead, newIncidents())
+	add(groupRead, newEvents())
+	add(groupRead, newTail())
+	add(groupRead, newAudit())
 	add(groupRead, newDecode())
+	add(groupManage, newDirectory())
+	add(groupManage, newRebuild())
 	return root
 }

@@ -36,7 +36,7 @@ type listing struct {
 }
 
 func (r *Reader) listing(ctx context.Context, req Request) (l listing, err error) {
-	if l.Window, err = req.closed(); err != nil {
+	if l.Window, err = req.checked(); err != nil {
 		return l, err
 	}
 	if l.limit, err = checkLimit(req.Limit); err != nil {

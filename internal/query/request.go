@@ -55,8 +55,8 @@ type Window struct {
 	To   time.Time `json:"to,omitzero"`
 }
 
-// closed gives w with both ends set.
-func (w Window) closed() (Window, error) {
+// checked gives w with both ends set.
+func (w Window) checked() (Window, error) {
 	if w.To.IsZero() {
 		w.To = latest
 	}
@@ -77,7 +77,7 @@ func (w Window) bounded(now time.Time) (Window, error) {
 	if w.To.Sub(w.From) > MaxRange {
 		return w, badRequest("from", "the range is over the limit of %d days", MaxRange/(24*time.Hour))
 	}
-	return w.closed()
+	return w.checked()
 }
 
 // overlaps takes a zero end for a period that still lasts.
