@@ -116,8 +116,8 @@ func (g *Guard) Wrap(next http.Handler) http.Handler {
 		}
 		defer done()
 		g.prolong(r, who)
-		ctx, cancel := context.WithCancel(context.WithValue(r.Context(), principalKey{}, who))
-		defer cancel()
+		ctx, cancel := context.WithCancelCause(context.WithValue(r.Context(), principalKey{}, who))
+		defer cancel(nil)
 		go g.endOnRevocation(ctx, cancel, credentialsOf(r), who)
 		r.Body = http.MaxBytesReader(w, r.Body, MaxBodyBytes)
 		mux.ServeHTTP(w, r.WithContext(ctx))

@@ -2,6 +2,7 @@ package access
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"slices"
@@ -11,6 +12,9 @@ import (
 
 // Anonymous is the name of everyone on a console that needs no sign-in.
 const Anonymous = "(anonymous)"
+
+// ErrRevoked is the cause of a request's context ending when its credentials do.
+var ErrRevoked = errors.New("the credentials no longer hold")
 
 // Principal is who made a request. A stranger has only an Address.
 type Principal struct {
@@ -87,7 +91,7 @@ func (g *Guard) holderOf(c credentials) (Principal, error) {
 
 // endOnRevocation cancels a long request, such as an event stream or an export,
 // whose credentials no longer hold.
-func (g *Guard) endOnRevocation(ctx context.Context, cancel func(), c credentials, was Principal) {
+func (g *Guard) endOnRevocation(ctx context.Context, cancel context.CancelCauseFunc, c credentials, was Principal) {
 	checks := time.NewTicker(pollInterval)
 	defer checks.Stop()
 	for {
@@ -96,7 +100,7 @@ func (g *Guard) endOnRevocation(ctx context.Context, cancel func(), c credential
 			return
 		case <-checks.C:
 			if is, _ := g.holderOf(c); is.Name != was.Name || !slices.Equal(is.Permissions, was.Permissions) {
-				cancel()
+				cancel(ErrRevoked)
 				return
 			}
 		}

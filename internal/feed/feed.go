@@ -56,6 +56,9 @@ type Options struct {
 	Match func(*events.Event) bool
 	// Ready, if set, is called once, when no later event can be missed.
 	Ready func()
+	// Opened, if set, is told each time where the feed goes on from, and whether
+	// the broker still holds all that came after that place.
+	Opened func(at Position, whole bool)
 	// Trouble, if set, is told why the feed is about to be opened again.
 	Trouble func(error)
 }
@@ -82,6 +85,7 @@ type follower struct {
 	opts   Options
 	visit  func(Position, *events.Event) error
 	at     Position
+	whole  bool
 	seen   recent
 	delays backoff.BackOff
 }
@@ -100,6 +104,9 @@ func (f *follower) follow(ctx context.Context) error {
 	defer messages.Stop()
 	defer context.AfterFunc(ctx, messages.Stop)()
 	f.delays.Reset()
+	if f.opts.Opened != nil {
+		f.opts.Opened(f.at, f.whole)
+	}
 	if f.opts.Ready != nil {
 		f.opts.Ready()
 		f.opts.Ready = nil
@@ -135,9 +142,10 @@ func (f *follower) open(ctx context.Context) (jetstream.Consumer, error) {
 	if f.at == (Position{}) {
 		f.at = f.start(stream.CachedInfo())
 	}
-	if holds(ctx, stream, f.at) {
+	if f.whole = holds(ctx, stream, f.at); f.whole {
 		cfg.DeliverPolicy, cfg.OptStartSeq = jetstream.DeliverByStartSequencePolicy, f.at.seq+1
 	} else {
+		f.whole = f.at.seq == 0 && !oldest(stream.CachedInfo()).After(time.Unix(0, f.at.nanos))
 		cfg.OptStartTime = new(time.Unix(0, f.at.nanos+1))
 	}
 	return stream.CreateConsumer(ctx, cfg)
@@ -148,9 +156,22 @@ func (f *follower) start(info *jetstream.StreamInfo) Position {
 	case !f.opts.Since.IsZero():
 		return Position{nanos: f.opts.Since.UnixNano() - 1}
 	case info.State.Msgs == 0:
-		return Position{nanos: 1}
+		return Position{nanos: oldest(info).UnixNano()}
 	}
 	return Position{info.State.LastSeq, info.State.LastTime.UnixNano()}
+}
+
+// oldest is the time from which the stream has dropped nothing.
+func oldest(info *jetstream.StreamInfo) time.Time {
+	switch {
+	case info.State.FirstSeq <= 1:
+		return info.Created
+	case info.State.Msgs == 0 && info.State.LastTime.After(info.Created):
+		return info.State.LastTime
+	case info.State.Msgs == 0:
+		return info.Created
+	}
+	return info.State.FirstTime
 }
 
 func holds(ctx context.Context, stream jetstream.Stream, p Position) bool {

@@ -94,20 +94,36 @@ func (c *EventCSV) Write(e *query.Event) error {
 // Flush writes what is buffered, and returns the first error met.
 func (c *EventCSV) Flush() error { return c.csv.Flush() }
 
+// IncidentCSV writes incidents, one to a row.
+type IncidentCSV struct {
+	csv  *CSVWriter
+	zone *time.Location
+}
+
+// NewIncidentCSV starts a file with its header.
+func NewIncidentCSV(w io.Writer, zone *time.Location) *IncidentCSV {
+	c := NewCSV(w)
+	_ = c.Write("id", "opened", "ended", "reason", "network", "unit", "unit_name", "cell", "cell_name", // Flush reports it
+		"seconds_to_channel", "seconds_to_activation", "heard_by", "simulated")
+	return &IncidentCSV{c, zone}
+}
+
+// Write adds an incident.
+func (c *IncidentCSV) Write(n *query.Incident) error {
+	return c.csv.Write(n.ID, stamp(n.Opened, c.zone), stamp(n.Ended, c.zone), n.Reason, n.Network, n.Unit, n.UnitName, n.Cell, n.CellName,
+		optional(n.ToChannel), optional(n.ToActivation), strings.Join(n.HeardBy, " "), strconv.FormatBool(n.Simulated))
+}
+
+// Flush writes what is buffered, and returns the first error met.
+func (c *IncidentCSV) Flush() error { return c.csv.Flush() }
+
 // IncidentsCSV writes a list of incidents.
 func IncidentsCSV(w io.Writer, incidents []query.Incident, zone *time.Location) error {
-	c := NewCSV(w)
-	rows := [][]string{{
-		"id", "opened", "ended", "reason", "network", "unit", "unit_name", "cell", "cell_name",
-		"seconds_to_channel", "seconds_to_activation", "heard_by", "simulated",
-	}}
-	for _, n := range incidents {
-		rows = append(rows, []string{
-			n.ID, stamp(n.Opened, zone), stamp(n.Ended, zone), n.Reason, n.Network, n.Unit, n.UnitName, n.Cell, n.CellName,
-			optional(n.ToChannel), optional(n.ToActivation), strings.Join(n.HeardBy, " "), strconv.FormatBool(n.Simulated),
-		})
+	c := NewIncidentCSV(w, zone)
+	for i := range incidents {
+		_ = c.Write(&incidents[i]) // Flush reports it
 	}
-	return c.writeAll(rows)
+	return c.Flush()
 }
 
 func (c *CSVWriter) writeAll(rows [][]string) error {
