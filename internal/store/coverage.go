@@ -70,7 +70,7 @@ func (c *Coverage) extent(id ChainID, at time.Time) *Extent {
 
 func (c *Coverage) note(e *events.Event) {
 	c.extent(ChainID{e.Source, e.Epoch}, e.Time).Stored.Add(e.Seq, e.Seq)
-	if g := e.Gap; g != nil && e.Kind == events.KindGap {
+	if g := e.Gap; g != nil && (e.Kind == events.KindGap || e.Kind.Restricted()) {
 		c.extent(ChainID{e.Source, g.Epoch}, e.Time).Lost.Add(g.First, g.Last)
 	}
 }
