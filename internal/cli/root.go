@@ -26,6 +26,8 @@ func New() *cobra.Command {
 		root.AddCommand(cmd)
 	}
 
+	add(groupRun, newBroker())
+	add(groupRun, newDatabase())
 	add(groupRead, newReplay())
 	add(groupRead, newIncidents())
 	add(groupRead, newEvents())

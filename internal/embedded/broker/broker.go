@@ -107,6 +107,9 @@ func (o Options) serverOptions() (opts *server.Options, err error) {
 		Nkeys: nkeyUsers(o.Users), AlwaysEnableNonce: true,
 		// A slow link needs longer than the defaults of two seconds.
 		AuthTimeout: 10, TLSTimeout: 10,
+		// Each stream has its own limit. The default here is a share of the disk
+		// that is free at the start, and a stream that exceeds it is not opened.
+		JetStreamMaxStore: 1 << 50,
 	}
 	if o.Listen != "" {
 		if opts.Host, opts.Port, err = splitAddress(o.Listen); err != nil {
@@ -119,7 +122,10 @@ func (o Options) serverOptions() (opts *server.Options, err error) {
 	if o.Cluster.Node == "" || len(o.Cluster.Peers) == 0 || o.Listen == "" {
 		return nil, errors.New("a broker in a cluster needs a node name, peers and an address for clients")
 	}
-	opts.Cluster = server.ClusterOpts{Name: "cchmon", Username: AdminUser, Password: o.Password, TLSConfig: o.Cluster.TLS}
+	opts.Cluster = server.ClusterOpts{
+		Name: "cchmon", Username: AdminUser, Password: o.Password, TLSConfig: o.Cluster.TLS,
+		AuthTimeout: 10, TLSTimeout: 10,
+	}
 	for _, peer := range o.Cluster.Peers {
 		if _, _, err := splitAddress(peer); err != nil {
 			return nil, err
