@@ -105,7 +105,7 @@ func (e *Engine) open(dir string, opts Options) (err error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	if err := os.WriteFile(config, configXML(memory, opts.Users), 0o600); err != nil {
+	if err := os.WriteFile(config, configXML(config, memory, opts.Users), 0o600); err != nil {
 		return err
 	}
 	e.args = []string{"clickhouse", "--path=" + dir, "--config-file=" + config}

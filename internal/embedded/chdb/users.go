@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
+	"html"
 	"regexp"
 	"strings"
 )
@@ -55,7 +56,7 @@ func (a *account) accepts(password string) bool {
 // configXML sizes the engine and sets up its access control. The library runs
 // every session as the user "default", so that user has no rights of its own,
 // only roles, and a reader's session keeps one of them.
-func configXML(memory int, users []User) []byte {
+func configXML(path string, memory int, users []User) []byte {
 	var roles, names strings.Builder
 	for _, u := range users {
 		if u.Admin {
@@ -70,7 +71,7 @@ func configXML(memory int, users []User) []byte {
 	}
 	return fmt.Appendf(nil, `<!-- Written at each start. -->
 <clickhouse>
-  <users_config>config.xml</users_config>
+  <users_config>%[5]s</users_config>
   <mark_cache_size>%[1]d</mark_cache_size>
   <merges_mutations_memory_usage_soft_limit>%[2]d</merges_mutations_memory_usage_soft_limit>
   <profiles><default/></profiles>
@@ -83,5 +84,5 @@ func configXML(memory int, users []User) []byte {
     <grants><query>GRANT everything%[4]s</query></grants>
   </default></users>
 </clickhouse>
-`, memory/16, memory/2, roles.String(), names.String())
+`, memory/16, memory/2, roles.String(), names.String(), html.EscapeString(path))
 }
