@@ -62,10 +62,17 @@ type Store struct {
 }
 
 // Connect fails only on settings that can never work. It dials when needed.
-func Connect(server Server) (*Store, error) {
+func Connect(server Server) (*Store, error) { return ConnectTLS(server, nil) }
+
+// ConnectTLS is [Connect] for a caller whose certificates are not in files. They
+// apply to an https URL.
+func ConnectTLS(server Server, certificates *tls.Config) (*Store, error) {
 	opts, err := server.options()
 	if err != nil {
 		return nil, err
+	}
+	if certificates != nil && opts.TLS != nil {
+		opts.TLS = certificates
 	}
 	s := &Store{Database: opts.Auth.Database, AuditDatabase: schema.AuditDatabase(opts.Auth.Database), options: *opts}
 	s.Conn, err = clickhouse.Open(opts)
