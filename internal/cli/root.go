@@ -34,6 +34,7 @@ func New() *cobra.Command {
 	add(groupRead, newTail())
 	add(groupRead, newAudit())
 	add(groupRead, newDecode())
+	add(groupManage, newImport())
 	add(groupManage, newDirectory())
 	add(groupManage, newRebuild())
 	return root
