@@ -44,10 +44,13 @@ type subject struct {
 // subjectOf takes from the cell's list what a MOCH's activation does not say.
 func (c *cell) subjectOf(e *events.Event) subject {
 	s := subject{cmp.Or(e.CallType, events.CallGroup), e.Group, e.Origin, e.Unit, e.Encryption, e.Channel, e.Priority}
-	if e.CallType == events.CallMOCH {
+	if e.CallType == events.CallMOCH || e.CallType == events.CallBroadcast || e.CallType == events.CallCrisis {
 		for _, ch := range c.channels {
 			if !ch.name.ech && ch.name.id == e.Channel {
-				s.callType, s.group, s.priority = ch.kind, cmp.Or(s.group, ch.group), cmp.Or(s.priority, ch.priority)
+				s.group, s.priority = cmp.Or(s.group, ch.group), cmp.Or(s.priority, ch.priority)
+				if e.CallType == events.CallMOCH {
+					s.callType = ch.kind
+				}
 				break
 			}
 		}
