@@ -28,6 +28,7 @@ func New() *cobra.Command {
 
 	add(groupRun, newBroker())
 	add(groupRun, newDatabase())
+	add(groupRun, newSim())
 	add(groupRead, newReplay())
 	add(groupRead, newIncidents())
 	add(groupRead, newEvents())

@@ -74,6 +74,14 @@ func (r *Radio) Report(in Indication) []byte {
 	return in.Bytes()
 }
 
+// Routed reports whether the radio passes on every service that it has.
+func (r *Radio) Routed() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	routes := r.settings.routes
+	return routes[Calls] != 0 && routes[Statuses] != 0 && routes[Locations] != 0 && routes[Texts] != 0
+}
+
 // SetFallback cuts the cell off from its switch or joins it again, and returns
 // the broadcast that says so.
 func (r *Radio) SetFallback(on bool) []byte {

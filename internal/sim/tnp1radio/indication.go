@@ -24,8 +24,10 @@ type service struct {
 }
 
 var (
-	calls    = service{tnp1.CCProfileResp, 0}
-	statuses = service{tnp1.SDSProfileResp, tnp1.ProfileStatus}
+	calls     = service{tnp1.CCProfileResp, 0}
+	statuses  = service{tnp1.SDSProfileResp, tnp1.ProfileStatus}
+	locations = service{tnp1.TLProfileResp, int(sds.LIP)}
+	texts     = service{tnp1.TLProfileResp, int(sds.TextMessaging)}
 )
 
 // Indication is what a radio says unasked about one happening. The functions
@@ -109,7 +111,7 @@ func Status(from, to, value int) Indication {
 // Position is a LIP short report.
 func Position(from, to int, lat, lon float64, reason lip.Reason) Indication {
 	w := lip.AppendShort(new(bits.Writer), lat, lon, reason)
-	return shortData(service{tnp1.TLProfileResp, int(sds.LIP)}, tnp1.TLUnitdataInd, from, to,
+	return shortData(locations, tnp1.TLUnitdataInd, from, to,
 		tnp1.ProtocolIdentifier.Is(int(sds.LIP)), tnp1.UserData.Holds(w.Bytes(), w.Len()))
 }
 
@@ -118,7 +120,7 @@ func Text(from, to, reference int, words string) Indication {
 	const utf16, protocol = 26, int(sds.TextMessaging)
 	octets, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().Bytes([]byte(words)) // it holds every character
 	octets = slices.Insert(octets, 0, utf16)
-	return shortData(service{tnp1.TLProfileResp, protocol}, tnp1.TLTransferInd, from, to,
+	return shortData(texts, tnp1.TLTransferInd, from, to,
 		tnp1.ProtocolIdentifier.Is(protocol), tnp1.MessageReference.Is(reference%256), tnp1.UserData.Holds(octets, 8*len(octets)))
 }
 

@@ -80,6 +80,20 @@ func (r *Radio) Report(in Indication) bool {
 	return (in.service == service{} || r.taken[in.service]) && r.send(in.Datagrams...)
 }
 
+// Asked reports whether a computer has ever sent a request.
+func (r *Radio) Asked() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.computer != nil
+}
+
+// Routed reports whether the radio passes on every service that it has.
+func (r *Radio) Routed() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.taken[calls] && r.taken[statuses] && r.taken[locations] && r.taken[texts]
+}
+
 // Reboot makes the radio forget its profiles, without a word to the computer.
 func (r *Radio) Reboot() {
 	r.mu.Lock()
