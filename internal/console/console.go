@@ -3,10 +3,14 @@
 package console
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"embed"
+	"fmt"
 	"io/fs"
 	"net/http"
 	"path"
+	"strings"
 )
 
 //go:embed web
@@ -34,25 +38,52 @@ var contentTypes = map[string]string{
 // New returns the console, to be mounted at the root of the server that has the
 // API. It holds no data and checks no credentials.
 func New() http.Handler {
+	files, digest := load()
+	// The digest in every address lets a browser keep the files for good, and
+	// keeps the modules of two releases from meeting in one page.
+	assets := "/assets/" + digest + "/"
+	index := file{contentTypes[".html"], "no-store", bytes.ReplaceAll(files["index.html"], []byte("/assets/"), []byte(assets))}
+	delete(files, "index.html")
+
 	mux := http.NewServeMux()
 	for _, page := range pages {
-		mux.HandleFunc("GET "+page, func(w http.ResponseWriter, r *http.Request) { serve(w, r, "index.html") })
+		mux.Handle("GET "+page, index)
 	}
-	mux.HandleFunc("GET /assets/{file...}", func(w http.ResponseWriter, r *http.Request) { serve(w, r, r.PathValue("file")) })
+	for name, body := range files {
+		mux.Handle("GET "+assets+name, file{contentTypes[path.Ext(name)], "private, max-age=31536000, immutable", body})
+	}
 	return mux
 }
 
-func serve(w http.ResponseWriter, r *http.Request, name string) {
-	body, err := fs.ReadFile(web, "web/"+name)
+// load returns the embedded files by name, and a digest of them all.
+func load() (files map[string][]byte, digest string) {
+	files = map[string][]byte{}
+	sum := sha256.New()
+	err := fs.WalkDir(web, "web", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		body, err := web.ReadFile(name)
+		files[strings.TrimPrefix(name, "web/")] = body
+		fmt.Fprintf(sum, "%s %d %s", name, len(body), body)
+		return err
+	})
 	if err != nil {
-		http.NotFound(w, r)
-		return
+		panic(err) // they are part of the program
 	}
+	return files, fmt.Sprintf("%.6x", sum.Sum(nil))
+}
+
+type file struct {
+	contentType, caching string
+	body                 []byte
+}
+
+func (f file) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	h := w.Header()
-	h.Set("Content-Type", contentTypes[path.Ext(name)])
+	h.Set("Content-Type", f.contentType)
+	h.Set("Cache-Control", f.caching)
 	h.Set("Content-Security-Policy", policy)
 	h.Set("X-Content-Type-Options", "nosniff")
-	// Modules of two releases must never meet in one page.
-	h.Set("Cache-Control", "no-store")
-	_, _ = w.Write(body) // the client may have gone
+	_, _ = w.Write(f.body) // the client may have gone
 }
