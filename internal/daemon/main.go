@@ -9,6 +9,8 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -24,6 +26,12 @@ func Main(root *cobra.Command) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 
+	// Packages install "collector" as "cchmon-collector", and help and shell
+	// completion must use the name that is typed.
+	if name := "cchmon-" + root.Name(); filepath.Base(os.Args[0]) == name {
+		root.Example = strings.ReplaceAll(root.Example, "  "+root.Name()+" ", "  "+name+" ")
+		root.Use = name
+	}
 	root.Version = version.String()
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

@@ -29,6 +29,7 @@ const (
 	libraryName      = "libchdb.so"
 	pathVariable     = "CHDB_LIB_PATH"
 	progressInterval = 2 * time.Second
+	thisPlatform     = runtime.GOOS + "/" + runtime.GOARCH
 )
 
 // release is the npm package for one platform. Without an integrity hash of its
@@ -77,17 +78,29 @@ func Library(ctx context.Context, log *slog.Logger) (string, error) {
 	if path, err := Installed(); path != "" || err != nil {
 		return path, err
 	}
-	r, ok := releases[runtime.GOOS+"/"+runtime.GOARCH]
+	path, err := Fetch(ctx, thisPlatform, log)
+	if err != nil {
+		return "", fmt.Errorf("%w; or set %s to a copy of %s, or use --clickhouse", err, pathVariable, libraryName)
+	}
+	return path, nil
+}
+
+// Fetch returns the path of the cached library of a platform such as
+// "linux/arm64", which it fetches if need be.
+func Fetch(ctx context.Context, platform string, log *slog.Logger) (string, error) {
+	r, ok := releases[platform]
 	if !ok {
-		return "", fmt.Errorf("there is no embedded ClickHouse for %s/%s: use --clickhouse", runtime.GOOS, runtime.GOARCH)
+		return "", fmt.Errorf("there is no embedded ClickHouse for %s", platform)
 	}
 	dir, err := cacheDir()
+	if platform != thisPlatform {
+		dir += "-" + strings.ReplaceAll(platform, "/", "-")
+	}
 	if err == nil {
 		err = r.fetch(ctx, dir, log)
 	}
 	if err != nil {
-		return "", fmt.Errorf("fetch the ClickHouse library: %w; or set %s to a copy of %s, or use --clickhouse",
-			err, pathVariable, libraryName)
+		return "", fmt.Errorf("fetch the ClickHouse library: %w", err)
 	}
 	return filepath.Join(dir, libraryName), nil
 }
