@@ -23,7 +23,7 @@ func newCommand() *cobra.Command {
 	}
 	loader := config.Bind(cmd.Flags(), defaultSettings)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return run(cmd, loader) }
-	cmd.AddCommand(newJournal())
+	cmd.AddCommand(newJournal(), newDoctor())
 	return cmd
 }
 

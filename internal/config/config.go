@@ -57,6 +57,14 @@ func (l *Loader[T]) File() string {
 	return os.Getenv(envPrefix + "CONFIG")
 }
 
+// Given reports whether a file, a variable or a flag sets anything.
+func (l *Loader[T]) Given() bool {
+	cfg := l.defaults()
+	return l.File() != "" || slices.ContainsFunc(settingsOf(reflect.ValueOf(&cfg).Elem()), func(s setting) bool {
+		return os.Getenv(s.env()) != "" || l.flags[s.flag].given != nil
+	})
+}
+
 // Load applies the file, then the environment, then the flags, over the
 // defaults, and calls the result's Validate method if it has one.
 func (l *Loader[T]) Load() (T, error) {
