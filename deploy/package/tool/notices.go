@@ -19,7 +19,8 @@ import (
 // allowed are the licences that ask no more of a distributor than a notice, or
 // the unchanged source of the module itself. Any other needs a person's decision.
 var allowed = []string{
-	"0BSD", "Apache-2.0", "BSD-1-Clause", "BSD-2-Clause", "BSD-3-Clause", "CC0-1.0", "ISC", "MIT", "MPL-2.0", "Unlicense", "Zlib",
+	"0BSD", "Apache-2.0", "BSD-1-Clause", "BSD-2-Clause", "BSD-3-Clause", "CC0-1.0", "ISC", "MIT", "MIT-0", "MPL-2.0",
+	"Unlicense", "Zlib",
 }
 
 var noticeName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice|patents)([-._][a-z0-9.-]+)?$`)
