@@ -27,8 +27,11 @@ func TestNoticesNameWhatIsLinked(t *testing.T) {
 }
 
 func TestALicenceThatCannotBeShippedStopsTheBuild(t *testing.T) {
+	const affero = `This program is free software: you can redistribute it and/or modify it under the terms of the GNU Affero
+General Public License as published by the Free Software Foundation, either version 3 of the License, or (at your option)
+any later version.`
 	for text, want := range map[string]string{
-		"See https://www.gnu.org/licenses/agpl-3.0 for the terms.": "AGPL",
+		affero:                 "AGPL",
 		"All rights reserved.": "no licence is recognised",
 	} {
 		dir := t.TempDir()
