@@ -24,6 +24,8 @@ const (
 	duplicateWindow = 10 * time.Second
 	// smallStreamBytes bounds the audit and alert streams.
 	smallStreamBytes = 256 << 20
+	maxStreamMiB     = 16 << 20
+	maxReplicas      = 5
 )
 
 // StreamConfig sizes the streams.
@@ -36,6 +38,19 @@ type StreamConfig struct {
 // DefaultStreamConfig suits one machine.
 func DefaultStreamConfig() StreamConfig {
 	return StreamConfig{MaxAge: 72 * time.Hour, MaxMiB: 4096, Replicas: 1}
+}
+
+// Validate reports settings that the broker would refuse.
+func (c StreamConfig) Validate() error {
+	switch {
+	case c.MaxAge < time.Minute:
+		return fmt.Errorf("max_age is %s, expected at least 1m", c.MaxAge)
+	case c.MaxMiB < 1 || c.MaxMiB > maxStreamMiB:
+		return fmt.Errorf("max_mib is %d, expected 1 to %d", c.MaxMiB, maxStreamMiB)
+	case c.Replicas < 1 || c.Replicas > maxReplicas:
+		return fmt.Errorf("replicas is %d, expected 1 to %d", c.Replicas, maxReplicas)
+	}
+	return nil
 }
 
 // EnsureStreams creates the streams or brings them to cfg.

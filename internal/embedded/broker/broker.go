@@ -183,6 +183,12 @@ func (b *Broker) Connect(opts ...nats.Option) (*nats.Conn, error) {
 	return nats.Connect("", append(opts, nats.InProcessServer(b.server), nats.UserInfo(AdminUser, b.password))...)
 }
 
+// InProcessConn implements [nats.InProcessConnProvider].
+func (b *Broker) InProcessConn() (net.Conn, error) { return b.server.InProcessConn() }
+
+// Password returns the admin's.
+func (b *Broker) Password() string { return b.password }
+
 // URL returns the address of the listener, or "" if there is none.
 func (b *Broker) URL() string { return b.url(nil) }
 
