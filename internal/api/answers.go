@@ -86,7 +86,15 @@ func (a *API) positions(ctx context.Context, c *call) (any, error) {
 
 func (a *API) extent(ctx context.Context, _ *call) (any, error) { return a.deps.Reader.Extent(ctx) }
 
+func (a *API) firedAt(ctx context.Context, c *call) (any, error) {
+	alerts, err := a.deps.Reader.FiringAt(ctx, c.at)
+	return alert.Board{At: c.at, Alerts: alerts}, err
+}
+
 func (a *API) firing(c *call) error {
+	if !c.at.IsZero() {
+		return a.json(a.firedAt)(c)
+	}
 	ctx, cancel := context.WithTimeout(c.r.Context(), brokerTimeout)
 	defer cancel()
 	// It takes no place in a pool, which a database that hangs would fill.

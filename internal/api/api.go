@@ -36,7 +36,7 @@ type Config struct {
 // DefaultConfig suits a control room on one machine.
 func DefaultConfig() Config {
 	return Config{
-		MaxQueries: 16, MaxExports: 2, MaxStreams: 64,
+		MaxQueries: 16, MaxExports: 2, MaxStreams: 128,
 		QueryTimeout: 30 * time.Second, ExportTimeout: time.Hour, WriteTimeout: 15 * time.Second,
 	}
 }

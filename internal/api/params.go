@@ -33,6 +33,7 @@ type params struct {
 	at     time.Time
 	step   time.Duration
 	by     string
+	text   string
 	format string
 	after  feed.Position
 	// noUnits leaves the units out of a state.
@@ -139,6 +140,8 @@ func (p *params) set(name, text string, rt *route) (err error) {
 		p.noUnits, err = text == "false", oneOf(text, []string{"true", "false"})
 	case "step":
 		p.step, err = parseStep(text)
+	case "q":
+		p.text = strings.TrimSpace(text)
 	case "by":
 		p.by = text
 	case "after":

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/cchmon/cchmon/internal/access"
@@ -120,6 +121,8 @@ func (a *API) writeJSON(c *call, v any) error {
 
 func (a *API) write(c *call, contentType string, body []byte) {
 	c.w.Header().Set("Content-Type", contentType)
+	body = compressed(c.w.Header(), c.r, body)
+	c.w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	_, _ = a.paced(c).Write(body) // the client may have gone
 }
 

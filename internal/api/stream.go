@@ -6,11 +6,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/access"
+	"github.com/cchmon/cchmon/internal/alert/alertlog"
+	"github.com/cchmon/cchmon/internal/bus"
 	"github.com/cchmon/cchmon/internal/feed"
 	"github.com/cchmon/cchmon/internal/query"
 	"github.com/cchmon/cchmon/internal/report"
@@ -22,7 +28,8 @@ const (
 	pingInterval = time.Second
 	retryMillis  = 1000
 	// streamBuffer is the most events between the broker's client and the socket.
-	streamBuffer = 64
+	streamBuffer      = 64
+	pendingAlertBytes = 1 << 20
 )
 
 // frame is one server-sent event.
@@ -49,6 +56,12 @@ func (a *API) stream(c *call) error {
 	if err != nil {
 		return err
 	}
+	anyKind := c.Filter
+	anyKind.Kinds = nil
+	alerts, err := query.NewMatcher(anyKind, a.names.current(c.r.Context()))
+	if err != nil {
+		return err
+	}
 	leave, err := a.streams.enter(c.r.Context(), 0)
 	if err != nil {
 		return err
@@ -61,11 +74,22 @@ func (a *API) stream(c *call) error {
 	ctx, cancel := context.WithCancel(c.r.Context())
 	defer cancel()
 	frames := make(chan frame, streamBuffer)
-	follower.Go(func() { a.follow(ctx, opts, frames) })
+	send := func(f frame) {
+		select {
+		case frames <- f:
+		case <-ctx.Done():
+		}
+	}
+	sub, err := a.followAlerts(alerts, send)
+	if err != nil {
+		return errors.Join(errBroker, err)
+	}
+	defer func() { _ = sub.Unsubscribe() }() // it fails only if the connection has closed
+	follower.Go(func() { a.follow(ctx, opts, send) })
 
 	c.w.Header().Set("Content-Type", "text/event-stream")
 	c.w.Header().Set("X-Accel-Buffering", "no") // nginx would hold events back
-	if err := relay(ctx, a.paced(c), frames); err != nil {
+	if err := a.relay(ctx, a.paced(c), frames); err != nil {
 		a.log.Debug("an event stream was dropped", "address", access.From(ctx).Address, "error", err)
 	}
 	return nil
@@ -88,13 +112,7 @@ func (a *API) streamOptions(c *call) (feed.Options, error) {
 
 // follow turns the feed into frames until ctx ends. It waits for a slow client,
 // whose events stay on the broker.
-func (a *API) follow(ctx context.Context, opts feed.Options, frames chan<- frame) {
-	send := func(f frame) {
-		select {
-		case frames <- f:
-		case <-ctx.Done():
-		}
-	}
+func (a *API) follow(ctx context.Context, opts feed.Options, send func(frame)) {
 	opts.Opened = func(at feed.Position, whole bool) {
 		if !whole {
 			send(frame{name: "reset", data: notice{"the broker no longer holds the place asked for; read what is missing from " + Prefix + "events"}})
@@ -109,37 +127,54 @@ func (a *API) follow(ctx context.Context, opts feed.Options, frames chan<- frame
 	})
 }
 
+// followAlerts passes on alerts as they change. They are not resumed: a client
+// that has been away reads the firing ones.
+func (a *API) followAlerts(filter *query.Matcher, send func(frame)) (*nats.Subscription, error) {
+	subject := strings.TrimSuffix(bus.AllAlertSubjects, ">") + alertlog.KindAlert + ".*"
+	sub, err := a.deps.JetStream.Conn().Subscribe(subject, func(msg *nats.Msg) {
+		r, err := alertlog.Unmarshal(msg.Data)
+		about := events.Event{
+			Source: r.Labels["source"], Network: r.Labels["network"], Cell: r.Labels["cell"], Unit: r.Labels["unit"], Group: r.Annotations["group"],
+		}
+		if err == nil && filter.Match(&about) {
+			send(frame{name: "alert", data: r})
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sub, sub.SetPendingLimits(-1, pendingAlertBytes)
+}
+
 // relay writes frames, and pings between them, until ctx ends or the client
 // stops reading.
-func relay(ctx context.Context, out pacedWriter, frames <-chan frame) error {
+func (a *API) relay(ctx context.Context, out pacedWriter, frames <-chan frame) error {
 	pings := time.NewTicker(pingInterval)
 	defer pings.Stop()
-	var text bytes.Buffer
-	fmt.Fprintf(&text, "retry: %d\n\n", retryMillis)
-	for live, ended := false, false; ; text.Reset() {
-		if text.Len() == 0 {
-			var f frame
-			select {
-			case f = <-frames:
-			case <-pings.C:
-				f = frame{name: "ping", data: pulse{time.Now().UTC(), live}}
-			case <-ctx.Done():
-			}
-			if ended = ctx.Err() != nil; ended {
-				f = lastFrame(ctx)
-			}
-			if p, ok := f.data.(pulse); ok {
-				live = p.Live
-			}
-			if err := f.encode(&text); err != nil {
+	if _, err := fmt.Fprintf(out, "retry: %d\n\n", retryMillis); err != nil {
+		return err
+	}
+	for following := false; ; {
+		if len(frames) == 0 {
+			if err := out.flush(); err != nil {
 				return err
 			}
 		}
-		_, err := out.Write(text.Bytes())
-		if err == nil && (ended || len(frames) == 0) {
-			err = out.flush()
+		var f frame
+		select {
+		case f = <-frames:
+			if p, ok := f.data.(pulse); ok {
+				following = p.Live
+			}
+		case <-pings.C:
+			// The feed waits in silence while its connection is down.
+			f = frame{name: "ping", data: pulse{time.Now().UTC(), following && a.deps.JetStream.Conn().IsConnected()}}
+		case <-ctx.Done():
 		}
-		if err != nil || ended {
+		if ctx.Err() != nil {
+			return errors.Join(lastFrame(ctx).writeTo(out), out.flush())
+		}
+		if err := f.writeTo(out); err != nil {
 			return err
 		}
 	}
@@ -152,14 +187,17 @@ func lastFrame(ctx context.Context) frame {
 	return frame{name: "end", data: notice{"stopping"}}
 }
 
-// encode relies on JSON having no line breaks, so no text can forge a frame.
-func (f frame) encode(w *bytes.Buffer) error {
-	fmt.Fprintf(w, "event: %s\n", f.name)
+// writeTo relies on JSON having no line breaks, so no text can forge a frame.
+func (f frame) writeTo(out io.Writer) error {
+	text := bytes.NewBufferString("event: " + f.name + "\n")
 	if f.id != "" {
-		fmt.Fprintf(w, "id: %s\n", f.id)
+		text.WriteString("id: " + f.id + "\n")
 	}
-	w.WriteString("data: ")
-	err := json.NewEncoder(report.JSONWriter(w)).Encode(f.data)
-	w.WriteByte('\n')
+	text.WriteString("data: ")
+	if err := json.NewEncoder(report.JSONWriter(text)).Encode(f.data); err != nil {
+		return err
+	}
+	text.WriteByte('\n')
+	_, err := text.WriteTo(out)
 	return err
 }
