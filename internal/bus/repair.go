@@ -7,13 +7,19 @@ import "github.com/cchmon/cchmon/events"
 // until the hole is filled, or a gap event declares it lost.
 func RepairSubject(source string) string { return "cchmon.repair." + source }
 
-// MaxRepairRanges is the most ranges that one request holds.
+// MaxRepairRanges is the most ranges that one request holds, and the most epochs
+// in its survey.
 const MaxRepairRanges = 256
 
 // RepairRequest is the JSON body of a message on [RepairSubject].
 type RepairRequest struct {
 	Epoch  events.Epoch `json:"epoch"`
 	Ranges []Range      `json:"ranges"`
+	// Survey, unless empty, takes the place of the others. It has the highest
+	// number stored of each of the source's epochs, or of the highest epochs if
+	// it is full. A lost end leaves no hole, so the collector answers with the
+	// last event of any epoch that goes further, and then there is one.
+	Survey map[events.Epoch]uint64 `json:"survey,omitempty"`
 }
 
 // Range is a run of sequence numbers, both ends included.

@@ -3,7 +3,6 @@ package ingest
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -52,13 +51,17 @@ func (c *condition) set(err error) {
 	}
 }
 
-func (c *condition) err() error {
+func (c *condition) ok() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.last == nil {
+	return c.last == nil
+}
+
+func (c *condition) err() error {
+	if c.ok() {
 		return nil
 	}
-	return fmt.Errorf("cannot %s: %w", c.task, c.last)
+	return errors.New("cannot " + c.task)
 }
 
 // retry makes one attempt, and more until one succeeds or ctx ends.

@@ -3,7 +3,6 @@ package ingest
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -19,8 +18,8 @@ const (
 )
 
 var (
+	errDisconnected = errors.New("the broker cannot be reached")
 	errConsumerLost = errors.New("the broker has lost the consumer")
-	errTruncated    = errors.New("the broker has lost the end of the stream")
 )
 
 // consume feeds the lane until ctx ends. What was sent ahead by then is still
@@ -32,8 +31,7 @@ func (l *lane) consume(ctx, grace context.Context) {
 			consumer, err = l.createConsumer(ctx)
 			return err
 		})
-		// Without a database, this process would only keep work from the others.
-		if err != nil || !l.awaitDatabase(ctx) {
+		if err != nil || !await(ctx, l.canStore) {
 			return
 		}
 		if err = l.pull(ctx, grace, consumer); ctx.Err() != nil {
@@ -43,8 +41,15 @@ func (l *lane) consume(ctx, grace context.Context) {
 	}
 }
 
+// canStore is the condition for pulling. Without it, this process would only keep
+// work from the others.
+func (l *lane) canStore() bool { return l.database.ok() && l.inserting.ok() }
+
 func (l *lane) createConsumer(ctx context.Context) (jetstream.Consumer, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	if !await(ctx, l.js.Conn().IsConnected) {
+		return nil, errDisconnected
+	}
+	ctx, cancel := context.WithTimeout(ctx, brokerTimeout)
 	defer cancel()
 	if err := bus.EnsureStreams(ctx, l.js, l.cfg.Streams); err != nil {
 		return nil, err
@@ -60,7 +65,6 @@ func (l *lane) createConsumer(ctx context.Context) (jetstream.Consumer, error) {
 	})
 }
 
-// pull returns when ctx ends, or the consumer has to be made again.
 func (l *lane) pull(ctx, grace context.Context, consumer jetstream.Consumer) error {
 	failures := l.metrics.errors.WithLabelValues("pull")
 	pulling, err := consumer.Consume(l.queue.add,
@@ -77,37 +81,43 @@ func (l *lane) pull(ctx, grace context.Context, consumer jetstream.Consumer) err
 	}
 	defer pulling.Stop()
 	closed := pulling.Closed()
-	checks := time.NewTicker(checkInterval)
-	defer checks.Stop()
-	for {
-		select {
-		case <-closed:
-			return errConsumerLost
-		case <-checks.C:
-			err := l.checkConsumer(ctx, consumer)
-			if errors.Is(err, errConsumerLost) || errors.Is(err, errTruncated) {
-				return err
-			} else if ctx.Err() == nil {
-				l.consuming.set(err)
-			}
-		case <-ctx.Done():
-			if l.js.Conn().IsConnected() {
-				pulling.Drain()
-				select {
-				case <-closed:
-				case <-grace.Done():
-				}
-			}
-			return nil
-		}
+	if err := l.watch(ctx, consumer, closed); err != nil || !l.js.Conn().IsConnected() {
+		return err
 	}
+	pulling.Drain()
+	select {
+	case <-closed:
+	case <-grace.Done():
+	}
+	return nil
 }
 
-// checkConsumer deletes a consumer that is ahead of its stream, which would step
-// over new messages until the stream had caught up. Its successor reads the
-// stream from the start.
+// watch returns nil when it is time to stop pulling, and an error when the
+// consumer has to be made again.
+func (l *lane) watch(ctx context.Context, consumer jetstream.Consumer, closed <-chan struct{}) error {
+	for l.canStore() {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-closed:
+			return errConsumerLost
+		case <-time.After(checkInterval):
+		}
+		if err := l.checkConsumer(ctx, consumer); errors.Is(err, errConsumerLost) {
+			return err
+		} else if ctx.Err() == nil {
+			l.consuming.set(err)
+		}
+	}
+	return nil
+}
+
+// checkConsumer notices a broker that came back empty, which tells nobody.
 func (l *lane) checkConsumer(ctx context.Context, consumer jetstream.Consumer) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	if !l.js.Conn().IsConnected() {
+		return errDisconnected
+	}
+	ctx, cancel := context.WithTimeout(ctx, brokerTimeout)
 	defer cancel()
 	info, err := consumer.Info(ctx)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) || errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -116,12 +126,5 @@ func (l *lane) checkConsumer(ctx context.Context, consumer jetstream.Consumer) e
 		return err
 	}
 	l.counts.backlog.Set(float64(info.NumPending) + float64(info.NumAckPending))
-	stream, err := l.js.Stream(ctx, l.stream)
-	if err != nil || info.Delivered.Stream <= stream.CachedInfo().State.LastSeq {
-		return err
-	}
-	if err := stream.DeleteConsumer(ctx, Durable); err != nil {
-		return fmt.Errorf("delete a consumer that is ahead of its stream: %w", err)
-	}
-	return errTruncated
+	return nil
 }

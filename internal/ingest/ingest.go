@@ -22,10 +22,12 @@ import (
 const Durable = "ingest"
 
 const (
-	// checkInterval paces the checks of the database's tables and the consumers.
-	checkInterval = 2 * time.Second
-	// requestTimeout bounds a question to the broker or the database.
-	requestTimeout = 10 * time.Second
+	// checkInterval paces the checks that the servers still have what ingest made.
+	checkInterval = time.Second
+	// pollInterval paces a wait for a state that is in memory.
+	pollInterval = 20 * time.Millisecond
+	// These bound a question to the broker and to the database.
+	brokerTimeout, databaseTimeout = 5 * time.Second, 20 * time.Second
 )
 
 // Service stores what the streams hold. Any number of processes may run one.
@@ -37,8 +39,6 @@ type Service struct {
 	log     *slog.Logger
 
 	database *condition
-	// prepared is closed once the database has had its tables.
-	prepared chan struct{}
 	lanes    []*lane
 }
 
@@ -47,7 +47,7 @@ func New(js jetstream.JetStream, st *store.Store, cfg Config, reg prometheus.Reg
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
-	s := &Service{cfg: cfg, js: js, store: st, metrics: newMetrics(reg), log: log, prepared: make(chan struct{})}
+	s := &Service{cfg: cfg, js: js, store: st, metrics: newMetrics(reg), log: log}
 	s.database = s.newCondition("prepare", "prepare the database", errStarting)
 	s.lanes = []*lane{
 		s.newLane(events.Stream, func() rows { return newEventRows(st, false) }),
@@ -66,17 +66,18 @@ func (s *Service) Run(ctx context.Context) error {
 		parts.Go(func() { l.run(ctx) })
 	}
 	var err error
-	if s.awaitDatabase(ctx) {
+	if await(ctx, s.database.ok) {
 		err = bus.Lead(ctx, s.js, "repair", s.log, s.repair)
 	}
 	parts.Wait()
 	return err
 }
 
-// Ready says why this process is not storing events, or returns nil.
+// Ready says why this process is not storing events, or returns nil. It names no
+// address; the log has the causes.
 func (s *Service) Ready(context.Context) error {
 	if !s.js.Conn().IsConnected() {
-		return errors.Join(errors.New("the broker cannot be reached"), s.database.err())
+		return errors.Join(errDisconnected, s.database.err())
 	}
 	errs := []error{s.database.err()}
 	for _, l := range s.lanes {
@@ -91,8 +92,7 @@ func (s *Service) keepDatabase(ctx context.Context) {
 	if s.database.retry(ctx, prepare) != nil {
 		return
 	}
-	close(s.prepared)
-	for sleep(ctx, checkInterval) {
+	for sleep(ctx, 3*checkInterval) {
 		if err := s.checkDatabase(ctx); err != nil && ctx.Err() == nil {
 			s.database.set(err)
 			_ = s.database.retry(ctx, prepare) // it fails only when ctx ends
@@ -101,7 +101,7 @@ func (s *Service) keepDatabase(ctx context.Context) {
 }
 
 func (s *Service) checkDatabase(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, databaseTimeout)
 	defer cancel()
 	if err := s.store.Check(ctx); err != nil {
 		return fmt.Errorf("check its tables: %w", err)
@@ -109,13 +109,11 @@ func (s *Service) checkDatabase(ctx context.Context) error {
 	return nil
 }
 
-func (s *Service) awaitDatabase(ctx context.Context) bool {
-	select {
-	case <-s.prepared:
-		return true
-	case <-ctx.Done():
-		return false
+// await reports whether the state came about before ctx ended.
+func await(ctx context.Context, state func() bool) bool {
+	for !state() && sleep(ctx, pollInterval) {
 	}
+	return ctx.Err() == nil
 }
 
 // sleep reports whether the time passed before ctx ended.

@@ -40,6 +40,7 @@ func (s *Service) repair(ctx context.Context) error {
 			}
 		})
 	}
+	s.survey(ctx)
 	records.Wait()
 	return nil
 }
@@ -91,12 +92,12 @@ func (r *repairer) askForHoles(coverage *store.Coverage) error {
 	return nil
 }
 
-func (r *repairer) ask(source string, request bus.RepairRequest) error {
+func (s *Service) ask(source string, request bus.RepairRequest) error {
 	body, err := json.Marshal(request)
 	if err != nil {
 		return err
 	}
-	return r.js.Conn().Publish(bus.RepairSubject(source), body)
+	return s.js.Conn().Publish(bus.RepairSubject(source), body)
 }
 
 // position is how far ingest as a whole has come in a stream.
@@ -105,10 +106,11 @@ type position struct {
 	idle        bool
 }
 
-func (p position) passed(seq uint64) bool { return p.idle || p.stored >= seq }
+// passed also holds for a place that the broker has lost.
+func (p position) passed(seq uint64) bool { return p.idle || p.stored >= seq || p.end < seq }
 
 func (r *repairer) position(ctx context.Context) (position, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, brokerTimeout)
 	defer cancel()
 	consumer, err := r.js.Consumer(ctx, r.stream, Durable)
 	if err != nil {

@@ -3,6 +3,8 @@ package journal
 import (
 	"slices"
 	"time"
+
+	"github.com/cchmon/cchmon/events"
 )
 
 // Find visits the published entries that are in wanted, in one pass for all
@@ -46,6 +48,28 @@ func (j *Journal) Find(wanted []Span, visit func(*Entry) error) (missing []Span,
 		bound(&missing[i], held[missing[i].id()])
 	}
 	return missing, nil
+}
+
+// Ends returns the last entry of each epoch that no heartbeat will follow: those
+// that are over, and those of the audit record.
+func (j *Journal) Ends() ([]Span, error) {
+	last := map[epochID]uint64{}
+	err := j.walk(0, func(s *segment, before segment, complete bool) error {
+		spans, err := j.summarize(s, before, complete)
+		for id, held := range spans {
+			last[id] = max(last[id], held[len(held)-1].Last)
+		}
+		return err
+	})
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	var ends []Span
+	for id, seq := range last {
+		if j.chains[chainKey{id.source, false}].Epoch != id.epoch {
+			ends = append(ends, Span{id.source, events.Gap{Epoch: id.epoch, First: seq, Last: seq}})
+		}
+	}
+	return ends, err
 }
 
 func (j *Journal) usedPart(wanted []Span) spanSet {

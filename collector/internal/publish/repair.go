@@ -39,6 +39,7 @@ const (
 type repairs struct {
 	mu       sync.Mutex
 	requests map[string]map[events.Epoch][]bus.Range
+	surveys  map[string]survey
 
 	// Only runRepairs uses these.
 	limit    *rate.Limiter
@@ -52,6 +53,7 @@ type declaration struct {
 
 func (r *repairs) init() {
 	r.requests, r.limit = map[string]map[events.Epoch][]bus.Range{}, rate.NewLimiter(repairRate, maxWindow)
+	r.surveys = map[string]survey{}
 }
 
 // ServeRepairs answers requests for a source's events until stop is called.
@@ -74,11 +76,15 @@ func (r *repairs) add(source string, body []byte) error {
 	if err := json.Unmarshal(body, &request); err != nil {
 		return err
 	}
-	if len(request.Ranges) > bus.MaxRepairRanges {
-		return fmt.Errorf("%d ranges, over the limit of %d", len(request.Ranges), bus.MaxRepairRanges)
+	if n := max(len(request.Ranges), len(request.Survey)); n > bus.MaxRepairRanges {
+		return fmt.Errorf("%d ranges or epochs, over the limit of %d", n, bus.MaxRepairRanges)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if len(request.Survey) > 0 {
+		r.surveys[source] = request.Survey
+		return nil
+	}
 	if r.requests[source] == nil {
 		r.requests[source] = map[events.Epoch][]bus.Range{}
 	}
@@ -142,6 +148,10 @@ func (p *Publisher) runRepairs(ctx context.Context, j *journal.Journal, declare 
 			j.Flush()
 			j.Declared(done)
 			p.repairs.remember(done)
+		}
+		if err := p.answerSurveys(ctx, j); err != nil && ctx.Err() == nil {
+			p.badRepair.Inc()
+			p.log.Warn("a survey failed; ingest will ask again", "error", err)
 		}
 		wanted := p.repairs.wanted()
 		if len(wanted) == 0 {

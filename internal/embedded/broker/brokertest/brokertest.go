@@ -62,6 +62,9 @@ func (s *Server) Restart() {
 	s.Broker = b
 }
 
+// Dir returns the folder of the broker's store.
+func (s *Server) Dir() string { return s.opts.Dir }
+
 // Wipe restarts the broker with nothing in its store, not even the streams.
 func (s *Server) Wipe() {
 	s.tb.Helper()
