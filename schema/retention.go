@@ -26,13 +26,13 @@ func SetRetention(ctx context.Context, conn driver.Conn, database string, days i
 	if days < 0 || days > MaxRetentionDays {
 		return fmt.Errorf("a retention of %d days: expected 0 to %d", days, MaxRetentionDays)
 	}
-	before, horizon, err := retention(ctx, conn, database)
+	history, err := ReadHistory(ctx, conn, database)
 	if err != nil {
 		return err
 	}
 	// The record comes first, so that nothing expires without one.
-	if before != days {
-		if err := recordRetention(ctx, conn, database, days, horizon); err != nil {
+	if history.RetentionDays != days {
+		if err := recordRetention(ctx, conn, database, days, history.Horizon); err != nil {
 			return err
 		}
 	}
@@ -67,35 +67,50 @@ func SetRetention(ctx context.Context, conn driver.Conn, database string, days i
 	return nil
 }
 
-// Horizon returns the time before which retention, present or past, may have
-// deleted events. It is the start of 1970 if there never was any.
-func Horizon(ctx context.Context, conn driver.Conn, database string) (time.Time, error) {
-	_, horizon, err := retention(ctx, conn, database)
-	return horizon, err
+// History is what a database knows of its own past.
+type History struct {
+	// Begun is when it was made. No row was stored before.
+	Begun time.Time `json:"begun"`
+	// RetentionDays is the retention in force, or 0.
+	RetentionDays int `json:"retention_days"`
+	// Horizon is the time before which rows that were stored may have been
+	// deleted by retention, present or past. It is zero if none can have been.
+	Horizon time.Time `json:"horizon,omitzero"`
 }
 
-// AdvanceHorizon records that events before horizon may have expired elsewhere,
-// as in the store that a backup came from.
-func AdvanceHorizon(ctx context.Context, conn driver.Conn, database string, horizon time.Time) error {
-	days, own, err := retention(ctx, conn, database)
-	if err != nil || !horizon.After(own) {
-		return err
-	}
-	return recordRetention(ctx, conn, database, days, horizon)
-}
-
-func retention(ctx context.Context, conn driver.Conn, database string) (int, time.Time, error) {
+// ReadHistory returns the database's history.
+func ReadHistory(ctx context.Context, conn driver.Conn, database string) (h History, err error) {
 	if err := CheckName(database); err != nil {
-		return 0, time.Time{}, err
+		return h, err
 	}
 	var days uint32
-	var horizon time.Time
-	err := conn.QueryRow(ctx, `
-		SELECT argMax(days, at) AS d, greatest(max(expired_before), if(d = 0, toDateTime(0), now() - toIntervalDay(d)))
-		FROM `+database+`.retention`).Scan(&days, &horizon)
-	return int(days), horizon.UTC(), err
+	err = conn.QueryRow(ctx, `
+		SELECT assumeNotNull((SELECT min(applied) FROM `+database+`.schema_migrations)), argMax(days, at) AS d,
+			greatest(max(expired_before), if(d = 0, toDateTime(0), now() - toIntervalDay(d)))
+		FROM `+database+`.retention`).Scan(&h.Begun, &days, &h.Horizon)
+	h.Begun, h.RetentionDays, h.Horizon = h.Begun.UTC(), int(days), h.Horizon.UTC()
+	if !h.Horizon.After(h.Begun) {
+		h.Horizon = time.Time{}
+	}
+	return h, err
+}
+
+// Inherit adds the history of another database, whose rows are being restored
+// into this one. The retention in force stays.
+func Inherit(ctx context.Context, conn driver.Conn, database string, other History) error {
+	own, err := ReadHistory(ctx, conn, database)
+	if err == nil && other.Begun.Before(own.Begun) {
+		err = conn.Exec(ctx, fmt.Sprintf(`INSERT INTO %[1]s.schema_migrations (version, name, checksum, applied)
+			SELECT version, name, checksum, %[2]d FROM %[1]s.schema_migrations ORDER BY version LIMIT 1`,
+			database, max(0, other.Begun.Unix())))
+	}
+	if err == nil && other.Horizon.After(own.Horizon) {
+		err = recordRetention(ctx, conn, database, own.RetentionDays, other.Horizon)
+	}
+	return err
 }
 
 func recordRetention(ctx context.Context, conn driver.Conn, database string, days int, horizon time.Time) error {
-	return conn.Exec(ctx, fmt.Sprintf("INSERT INTO %s.retention (days, expired_before) SELECT %d, %d", database, days, horizon.Unix()))
+	return conn.Exec(ctx, fmt.Sprintf("INSERT INTO %s.retention (days, expired_before) SELECT %d, %d", database, days,
+		max(0, horizon.Unix())))
 }

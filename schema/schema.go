@@ -33,6 +33,12 @@ const (
 // events beside database.
 func AuditDatabase(database string) string { return database + "_audit" }
 
+// Version returns the number of this release's last migration.
+func Version() int {
+	entries, _ := files.ReadDir("migrations") // the folder is built in
+	return len(entries)
+}
+
 // CheckName reports why name cannot name the database.
 func CheckName(database string) error {
 	if !databaseName.MatchString(database) {

@@ -37,6 +37,9 @@ func New() *cobra.Command {
 	add(groupRead, newAudit())
 	add(groupRead, newDecode())
 	add(groupManage, newImport())
+	add(groupManage, newVerify())
+	add(groupManage, newBackup())
+	add(groupManage, newRestore())
 	add(groupManage, newDirectory())
 	add(groupManage, newRebuild())
 	return root

@@ -5,8 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/url"
 	"slices"
+
+	"github.com/ClickHouse/clickhouse-go/v2"
 
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/store/native"
@@ -89,9 +92,26 @@ func (q Query) sql(s *Store, columns native.Table[event]) string {
 }
 
 func readRows[T any](ctx context.Context, s *Store, columns native.Table[T], sql string, args []any, each func(*T) error) error {
+	return s.ReadNative(ctx, sql, args, func(blocks io.Reader) error {
+		return columns.Read(blocks, func(rows []*T) error {
+			for _, row := range rows {
+				if err := each(row); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+}
+
+// ReadNative streams the result of a query in the Native format, as it stands in
+// a file and as an insert takes it.
+func (s *Store) ReadNative(ctx context.Context, sql string, args []any, use func(blocks io.Reader) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	body, err := s.Conn.QueryFormat(ctx, "Native", sql, args...)
+	// At the client's own revision a server adds headers, and sparse columns.
+	plain := clickhouse.WithSettings(clickhouse.Settings{"client_protocol_version": 0})
+	body, err := s.Conn.QueryFormat(clickhouse.Context(ctx, plain), "Native", sql, args...)
 	if err != nil {
 		return brief(err)
 	}
@@ -99,14 +119,20 @@ func readRows[T any](ctx context.Context, s *Store, columns native.Table[T], sql
 		cancel() // or Close would wait for more of the result
 		_ = body.Close()
 	}()
-	return columns.Read(body, func(rows []*T) error {
-		for _, row := range rows {
-			if err := each(row); err != nil {
-				return err
-			}
-		}
+	return use(body)
+}
+
+// Recount adds the selected events to the coverage.
+func (s *Store) Recount(ctx context.Context, q Query) error {
+	var c Coverage
+	err := s.Scan(ctx, q, func(e *events.Event) error {
+		c.note(e)
 		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return s.AddCoverage(ctx, q.Audit, &c)
 }
 
 // brief drops the request's URL, which holds the whole statement.
