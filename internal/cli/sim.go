@@ -80,7 +80,7 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 		defer func() { log.Info("the load has ended", "pdus_sent", load.Sent()) }()
 		return simulate(cmd, load, log)
 	}
-	if f.write != "" {
+	if cmd.Flags().Changed("write") {
 		if err := f.writeHistory(log); err != nil || f.exit {
 			return err
 		}
@@ -95,6 +95,9 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 
 // writeHistory replaces no file, since one of that name may be a real capture.
 func (f *simFlags) writeHistory(log *slog.Logger) error {
+	if f.write == "" {
+		return errors.New("--write: name a folder")
+	}
 	past, err := sim.Past(f.network, time.Now())
 	if err != nil {
 		return err

@@ -5,6 +5,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"math"
 	"net"
 	"strconv"
 	"time"
@@ -16,9 +17,9 @@ import (
 const (
 	MaxHistory = 48 * time.Hour
 	MaxSpeed   = 100
-	maxPort    = 65535
-	loopback   = "127.0.0.1"
 )
+
+const loopback = "127.0.0.1"
 
 // Config describes a simulated network.
 type Config struct {
@@ -51,7 +52,7 @@ func (c Config) Validate() error {
 	return errors.Join(
 		within("cells", c.Cells, scene.MinCells, scene.MaxCells),
 		within("history", c.History, 0, MaxHistory),
-		within("port", c.Port, 0, maxPort),
+		within("port", c.Port, 0, lastPort(min(max(c.Cells, 0), scene.MaxCells)+scene.OtherSources)),
 		within("speed", c.Speed, 1.0/MaxSpeed, MaxSpeed),
 		within("wait", c.Wait, 0, time.Hour),
 	)
@@ -73,6 +74,9 @@ func within[T int | int64 | float64 | time.Duration](key string, value, least, m
 	}
 	return fmt.Errorf("%s: %v, expected %v to %v", key, value, least, most)
 }
+
+// lastPort is the highest port from which so many sources can count up.
+func lastPort(sources int) int { return math.MaxUint16 + 1 - sources }
 
 // nthAddress is where the source with this index listens.
 func nthAddress(host string, firstPort, index int) string {

@@ -50,7 +50,7 @@ func (c LoadConfig) Validate() error {
 		within("terminals", c.Terminals, 1, MaxTerminals),
 		within("rate", c.Rate, 0, MaxRate),
 		within("limit", c.Limit, 0, math.MaxInt64),
-		within("port", c.Port, 0, maxPort),
+		within("port", c.Port, 0, lastPort(min(max(c.Terminals, 1), MaxTerminals))),
 	)
 }
 

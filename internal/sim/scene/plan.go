@@ -31,6 +31,9 @@ const (
 // for each of its incidents, and the air interface names 15 radio switches.
 const MinCells, MaxCells = 6, 48
 
+// OtherSources is how many more sources a plan has than STCP cells.
+const OtherSources = 6
+
 const (
 	cellsPerSwitch = 4
 	airCells       = 2

@@ -9,7 +9,7 @@ import (
 
 const (
 	// tick is the step in which traffic is planned.
-	tick = 250 * time.Millisecond
+	tick = time.Second
 	// settling is the end of the past in which nothing goes on any more, so that a
 	// listener has inferred every end.
 	settling = AirEndDelay + 2*time.Second
@@ -133,6 +133,9 @@ func (s *Scene) fits(end time.Time) bool { return s.end.IsZero() || end.Before(s
 func (s *Scene) within(least, most time.Duration) time.Duration {
 	return (least + time.Duration(s.random.Int64N(int64(most-least)))).Truncate(time.Millisecond)
 }
+
+// moment draws a time in this tick.
+func (s *Scene) moment() time.Time { return s.now.Add(s.within(0, tick)) }
 
 // happens draws whether something that comes so often in an hour falls in this tick.
 func (s *Scene) happens(perHour float64) bool { return s.random.Float64() < perHour*tick.Hours() }

@@ -44,44 +44,44 @@ var texts = []string{
 }
 
 func (s *Scene) planTraffic() {
-	at, busy := s.now.Add(s.within(0, tick)), busyness(s.now)
+	busy := busyness(s.now)
 	for _, g := range s.plan.Groups {
 		if s.happens(callsPerGroup * g.weight * busy) {
-			s.groupCall(at, g, pick(s, g.Cells))
+			s.groupCall(s.moment(), g, pick(s, g.Cells))
 		}
 	}
 	for _, c := range s.plan.Cells {
-		state := s.during(c, at, at)
+		state := s.during(c, s.now, s.now.Add(tick))
 		if state&crowded != 0 && s.happens(crowdedCalls) {
-			s.groupCall(at, pick(s, c.Groups), c)
+			s.groupCall(s.moment(), pick(s, c.Groups), c)
 		}
 		if state&deaf == 0 {
-			s.chatter(at, c, busy)
+			s.chatter(c, busy)
 		}
 	}
 }
 
-func (s *Scene) chatter(at time.Time, c *Cell, busy float64) {
+func (s *Scene) chatter(c *Cell, busy float64) {
 	if s.happens(statusesPerCell * busy) {
-		s.status(at, pick(s, c.Units))
+		s.status(s.moment(), pick(s, c.Units))
 	}
-	if !at.Before(s.cells[c.index].nextReport) {
-		s.report(at, c)
+	if !s.now.Before(s.cells[c.index].nextReport) {
+		s.report(s.moment(), c)
 	}
 	switch {
 	case c.Protocol == Air && s.happens(registrationsPerCell*busy):
-		s.cue(at, c, Register{pick(s, c.Units)})
+		s.cue(s.moment(), c, Register{pick(s, c.Units)})
 	case c.Network == TETRA && s.happens(messagesPerCell*busy):
-		m := Message{at, pick(s, c.Units), pick(s, texts)}
+		m := Message{s.moment(), pick(s, c.Units), pick(s, texts)}
 		s.truth.Messages = append(s.truth.Messages, m)
-		s.cue(at, c, m)
+		s.cue(m.At, c, m)
 	case c.Network == TETRA && s.happens(privateCallsPerCell*busy):
-		s.call(at, Channel{Type: TypePrivate}, c, []*Cell{c})
+		s.call(s.moment(), Channel{Type: TypePrivate}, c, []*Cell{c})
 	}
 }
 
-// report is what a cell says whatever the hour. It comes often enough that an
-// imported capture, which has no heartbeats, never seems to have fallen silent.
+// report is what a cell says whatever the hour. It comes often enough that a cell
+// of an imported capture, which has no heartbeats, does not seem to fall silent.
 func (s *Scene) report(at time.Time, c *Cell) {
 	next := s.within(40*time.Second, 90*time.Second)
 	switch {
