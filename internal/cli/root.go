@@ -26,6 +26,7 @@ func New() *cobra.Command {
 		root.AddCommand(cmd)
 	}
 
+	add(groupRun, newDemo())
 	add(groupRun, newServe())
 	add(groupRun, newBroker())
 	add(groupRun, newDatabase())
