@@ -21,9 +21,10 @@ const (
 	emergency severity = iota
 	critical
 	warning
+	fine
 )
 
-func (s severity) String() string { return [...]string{"emergency", "critical", "warning"}[s] }
+func (s severity) String() string { return [...]string{"emergency", "critical", "warning", "ok"}[s] }
 
 // problem is something for the person on shift to act on.
 type problem struct {
@@ -58,9 +59,13 @@ func (s *snapshot) problems() (list []problem) {
 	for i := range s.Cells {
 		list = append(list, cellProblems(&s.Cells[i])...)
 	}
-	// An empty list must not reassure anyone who has nothing to see with.
+	// No news must not reassure anyone who has nothing to see with.
 	if !slices.ContainsFunc(s.Cells, func(c network.Cell) bool { return c.Watched }) {
 		list = append(list, problem{severity: critical, what: "No cell is watched", detail: "an emergency would not be seen"})
+	}
+	// Said outright, since a panel without rows looks like one whose query failed.
+	if len(list) == 0 {
+		return []problem{{severity: fine, what: "Nothing needs action"}}
 	}
 	slices.SortStableFunc(list, func(a, b problem) int { return cmp.Or(cmp.Compare(a.severity, b.severity), b.since.Compare(a.since)) })
 	return list

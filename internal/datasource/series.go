@@ -155,7 +155,7 @@ func (r *request) busiest(ctx context.Context) (*data.Frame, error) {
 	}
 	return tableOf("busiest",
 		func([]query.Usage) *data.Field {
-			return data.NewField(r.By, nil, legend(keys)).SetConfig(&data.FieldConfig{Unit: unitText})
+			return data.NewField(r.By, nil, legend(keys)).SetConfig(&data.FieldConfig{Unit: unitText, DisplayNameFromDS: heading(r.By)})
 		},
 		field("airtime", unitSeconds, func(u *query.Usage) float64 { return u.Airtime }),
 		integer("calls", func(u *query.Usage) int { return u.Calls }),

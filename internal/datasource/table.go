@@ -45,8 +45,15 @@ func field[T, V any](name, unit string, value func(*T) V) column[T] {
 		for i := range rows {
 			values[i] = value(&rows[i])
 		}
-		return data.NewField(name, nil, values).SetConfig(&data.FieldConfig{Unit: unit})
+		return data.NewField(name, nil, values).SetConfig(&data.FieldConfig{Unit: unit, DisplayNameFromDS: heading(name)})
 	}
+}
+
+func heading(name string) string {
+	if special, ok := map[string]string{"dbm": "dBm", "pdu": "PDU", "id": "ID"}[name]; ok {
+		return special
+	}
+	return strings.ToUpper(name[:1]) + strings.Replace(words(name[1:]), " id", " ID", 1)
 }
 
 // text is for any string, since names and messages come from users.
