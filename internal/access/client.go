@@ -12,13 +12,15 @@ import (
 )
 
 // Client is a program that may connect to the broker: a collector, which has
-// sources, or a reader of the event stream, which has none.
+// sources, a reader of the event stream, which has none, or an admin.
 type Client struct {
 	Name      string   `json:"name"`
 	PublicKey string   `json:"public_key"`
 	Sources   []string `json:"sources,omitempty"`
 	// Audit lets a reader read the audit stream too.
 	Audit bool `json:"audit,omitempty"`
+	// Admin may do anything. It is for ingest or serve on another machine.
+	Admin bool `json:"admin,omitempty"`
 }
 
 // IssueClient adds c under a new key, and returns the key's seed, which is kept
@@ -30,6 +32,13 @@ func (r *Roster) IssueClient(c Client) ([]byte, error) {
 	if c.Audit && len(c.Sources) > 0 {
 		return nil, errors.New("a collector cannot read the audit stream; issue a reader's credentials for that")
 	}
+	if c.Admin && len(c.Sources) > 0 {
+		return nil, errors.New("an admin is not limited to sources")
+	}
+	if index(r.Clients, c.Name) >= 0 {
+		return nil, fmt.Errorf("credentials %q exist; revoke them first", c.Name)
+	}
+	c.Sources = slices.Compact(slices.Sorted(slices.Values(c.Sources)))
 	for _, source := range c.Sources {
 		if err := events.CheckSource(source); err != nil {
 			return nil, err
@@ -60,6 +69,9 @@ func (c Client) Consumer() string { return "reader_" + c.Name }
 
 // Subjects returns all that c may publish and subscribe to.
 func (c Client) Subjects() (publish, subscribe []string) {
+	if c.Admin {
+		return []string{">"}, []string{">"}
+	}
 	subscribe = []string{bus.InboxPrefix(c.PublicKey) + ".>"}
 	for _, source := range c.Sources {
 		publish = append(publish, events.Subject(source, ""), events.Subject(source, events.KindDiscreetListening))

@@ -89,6 +89,10 @@ func (f *File) Update(change func(*Roster) error) error {
 		return err
 	}
 	defer lock.Close()
+	// At once, or a change that fails would leave a lock that the server cannot take.
+	if err := handOver(lock.Path(), dir); err != nil {
+		return err
+	}
 	roster, err := f.read()
 	if err != nil {
 		return err
@@ -100,7 +104,7 @@ func (f *File) Update(change func(*Roster) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(handOver(lock.Path(), dir), f.replace(append(data, '\n')))
+	return f.replace(append(data, '\n'))
 }
 
 func (f *File) replace(data []byte) error {
@@ -112,7 +116,15 @@ func (f *File) replace(data []byte) error {
 	if err := errors.Join(err, next.Sync(), next.Close(), handOver(next.Name(), f.dir())); err != nil {
 		return err
 	}
-	return os.Rename(next.Name(), f.path)
+	if err := os.Rename(next.Name(), f.path); err != nil {
+		return err
+	}
+	// Until the folder is on disk too, a power cut could undo a revocation.
+	dir, err := os.Open(f.dir())
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
 }
 
 // handOver gives a file that root made to the folder's owner, since the server

@@ -12,6 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -54,6 +55,7 @@ type Guard struct {
 	requests, signIns *limiter
 	hashing           chan struct{}
 	refusals          *prometheus.CounterVec
+	prolongAfter      atomic.Int64 // in Unix nanoseconds
 }
 
 // NewGuard returns the guard of a listener. It fails if other machines can

@@ -137,6 +137,7 @@ func TestLoopbackIsOpenUntilTheFirstReaderAndNeverAgain(t *testing.T) {
 	s := newSite(t)
 	s.token("prometheus", time.Time{}, Metrics)
 	s.get(200, "/read")
+	s.get(401, "/read", "X-Forwarded-For: 192.0.2.1") // a proxy has opened it to others
 	s.get(403, "/audit")
 	s.update(func(r *Roster) error { return r.AddUser("desk", password, false) })
 	s.get(401, "/read")
@@ -207,8 +208,11 @@ func TestSignInRefusals(t *testing.T) {
 			t.Errorf("%s leads to %s", next, h.Get("Location"))
 		}
 	}
+	for range 2 * signInsPerMinute { // only failures count
+		s.signIn("desk")
+	}
 	s.expect(401, http.MethodPost, SignInPath, form("desk", "wrong", "/"))
-	for range signInsPerMinute - 5 {
+	for range signInsPerMinute - 1 {
 		if _, page := s.expect(401, http.MethodPost, SignInPath, form(`"><script>`, password, "/")); strings.Contains(page, "<script>") {
 			t.Error("the name is not inert")
 		}

@@ -25,6 +25,8 @@ type limiter struct {
 type allowance struct {
 	bucket *rate.Limiter
 	open   int
+	// credit counts requests that were refunded.
+	credit int
 }
 
 func newLimiter(perSecond float64, burst int) *limiter {
@@ -44,7 +46,12 @@ func (l *limiter) admit(client string, now time.Time) (done func(), ok bool) {
 		a = &allowance{bucket: rate.NewLimiter(l.perSecond, l.burst)}
 		l.clients[client] = a
 	}
-	if a.open >= maxOpenRequests || !a.bucket.AllowN(now, 1) {
+	switch {
+	case a.open >= maxOpenRequests:
+		return nil, false
+	case a.credit > 0:
+		a.credit--
+	case !a.bucket.AllowN(now, 1):
 		return nil, false
 	}
 	a.open++
@@ -53,4 +60,11 @@ func (l *limiter) admit(client string, now time.Time) (done func(), ok bool) {
 		defer l.mu.Unlock()
 		a.open--
 	}, true
+}
+
+// refund makes an open request not count against its client's rate.
+func (l *limiter) refund(client string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.clients[client].credit++
 }

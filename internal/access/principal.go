@@ -58,10 +58,15 @@ func (g *Guard) Require(permission Permission, next http.Handler) http.Handler {
 	})
 }
 
-type credentials struct{ authorization, cookie, address string }
+type credentials struct {
+	authorization, cookie, address string
+	// proxied is set if a proxy says that it passed the request on.
+	proxied bool
+}
 
 func credentialsOf(r *http.Request) credentials {
 	c := credentials{authorization: r.Header.Get("Authorization"), address: hostName(r.RemoteAddr)}
+	c.proxied = r.Header.Get("Forwarded")+r.Header.Get("X-Forwarded-For")+r.Header.Get("X-Real-Ip")+r.Header.Get("Via") != ""
 	if cookie, err := r.Cookie(cookieName); err == nil {
 		c.cookie = cookie.Value
 	}
@@ -83,7 +88,7 @@ func (g *Guard) holderOf(c credentials) (Principal, error) {
 		}
 	} else if u, s := roster.session(c.cookie, g.now()); u != nil {
 		who.Name, who.Permissions, who.sessionExpires = u.Name, u.Permissions, s.Expires
-	} else if !roster.SignIn && !g.exposed {
+	} else if !roster.SignIn && !g.exposed && !c.proxied {
 		who.Name, who.Permissions = Anonymous, Reader(false)
 	}
 	return who, nil

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -77,7 +78,8 @@ func add[T named](list *[]T, what string, entry T) error {
 	switch name := entry.name(); {
 	case !validName.MatchString(name):
 		return fmt.Errorf(`%s name %q: use up to 64 ASCII letters, digits, "-", "_", "." and "@"`, what, name)
-	case index(*list, name) >= 0:
+	case slices.ContainsFunc(*list, func(other T) bool { return strings.EqualFold(other.name(), name) }):
+		// Names that differ only in case would pass for each other in the access log.
 		return fmt.Errorf("%s %q exists; remove it first", what, name)
 	case len(*list) >= maxEntries:
 		return fmt.Errorf("%s %q would pass the limit of %d", what, name, maxEntries)
@@ -122,6 +124,16 @@ func (r *Roster) SetPassword(name, password string) (err error) {
 	r.Users[i].Sessions = nil
 	r.Users[i].PasswordHash, err = hashPassword(password)
 	return err
+}
+
+// SetAudit grants a user the audit permission, or takes it away.
+func (r *Roster) SetAudit(name string, audit bool) error {
+	i := index(r.Users, name)
+	if i < 0 {
+		return fmt.Errorf("there is no user %q", name)
+	}
+	r.Users[i].Permissions = Reader(audit)
+	return nil
 }
 
 // RemoveUser removes a user and ends the user's sessions.

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"context"
 	_ "embed"
 	"errors"
 	"html/template"
@@ -23,6 +24,10 @@ const (
 	// decides how long the session lasts.
 	cookieAge        = 365 * 24 * time.Hour
 	signInsPerMinute = 10 // from one address
+	// hashingWait bounds the queue of sign-ins, whatever addresses they come from.
+	hashingWait = 10 * time.Second
+	// prolongRetry keeps a full disk from costing every request a write and a log line.
+	prolongRetry = time.Minute
 )
 
 var (
@@ -31,6 +36,7 @@ var (
 	signInPage = template.Must(template.New("signin").Parse(signInHTML))
 
 	errWrongPassword = errors.New("wrong name or password")
+	errBusy          = errors.New("too many sign-ins are waiting")
 )
 
 func (g *Guard) showSignIn(w http.ResponseWriter, r *http.Request) {
@@ -72,28 +78,38 @@ func (g *Guard) signIn(w http.ResponseWriter, r *http.Request) {
 	}
 	defer done()
 	name := strings.TrimSpace(r.PostFormValue("name"))
-	switch secret, err := g.startSession(name, r.PostFormValue("password")); {
+	switch secret, err := g.startSession(r.Context(), name, r.PostFormValue("password")); {
 	case errors.Is(err, errWrongPassword):
 		// The name stays out of the log: people type passwords into it.
 		g.log.Warn("sign-in refused", "address", address)
 		g.refusals.WithLabelValues("401").Inc()
 		g.renderSignIn(w, r, http.StatusUnauthorized, "The name or the password is wrong.")
+	case errors.Is(err, errBusy):
+		g.refusals.WithLabelValues("429").Inc()
+		g.renderSignIn(w, r, http.StatusTooManyRequests, "The server is busy. Try again.")
 	case err != nil:
 		g.log.Error("cannot save a session", "error", err)
 		g.renderSignIn(w, r, http.StatusServiceUnavailable, "The server cannot sign you in. Its log says why.")
 	default:
+		g.signIns.refund(address) // a whole shift may sign in from behind one proxy
 		g.log.Info("signed in", "user", name, "address", address)
 		setCookie(w, r, secret, int(cookieAge.Seconds()))
 		http.Redirect(w, r, localPath(r.FormValue("next")), http.StatusSeeOther)
 	}
 }
 
-func (g *Guard) startSession(name, password string) (secret string, err error) {
+func (g *Guard) startSession(ctx context.Context, name, password string) (secret string, err error) {
 	roster, err := g.file.Roster()
 	if err != nil {
 		return "", err
 	}
-	g.hashing <- struct{}{} // guessing passwords must not take every core from ingest
+	select {
+	case g.hashing <- struct{}{}: // guessing passwords must not take every core from ingest
+	case <-ctx.Done():
+		return "", errBusy
+	case <-time.After(hashingWait):
+		return "", errBusy
+	}
 	hash, ok := roster.checkPassword(name, password)
 	<-g.hashing
 	if !ok {
@@ -114,7 +130,7 @@ func (g *Guard) startSession(name, password string) (secret string, err error) {
 // screen never shows a sign-in page in place of an emergency.
 func (g *Guard) prolong(r *http.Request, who Principal) {
 	expires := g.now().Add(g.cfg.SessionTTL)
-	if !who.SignedIn() || expires.Sub(who.sessionExpires) < g.cfg.SessionTTL/10 {
+	if !who.SignedIn() || expires.Sub(who.sessionExpires) < g.cfg.SessionTTL/10 || g.now().UnixNano() < g.prolongAfter.Load() {
 		return
 	}
 	err := g.file.Update(func(roster *Roster) error {
@@ -124,6 +140,7 @@ func (g *Guard) prolong(r *http.Request, who Principal) {
 		return nil
 	})
 	if err != nil {
+		g.prolongAfter.Store(g.now().Add(prolongRetry).UnixNano())
 		g.log.Error("cannot prolong a session", "error", err)
 	}
 }

@@ -43,5 +43,8 @@ func New() *cobra.Command {
 	add(groupManage, newRestore())
 	add(groupManage, newDirectory())
 	add(groupManage, newRebuild())
+	add(groupManage, newUser())
+	add(groupManage, newToken())
+	add(groupManage, newCredentials())
 	return root
 }
