@@ -62,9 +62,7 @@ func TestNothingIsAcknowledgedBeforeItIsStored(t *testing.T) {
 		link.Stop()
 		r.publish(storetest.Statuses(chain, 50)...)
 		r.awaitTrouble(first, "cannot store "+events.Stream)
-		if n, err := r.unacknowledged(events.Stream); n != 50 {
-			t.Fatalf("%d of 50 events are still owed: %v", n, err)
-		}
+		r.awaitOwed(events.Stream, 50)
 	}
 	outage()
 	r.must(link.Start())

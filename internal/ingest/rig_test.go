@@ -125,24 +125,24 @@ func (r *rig) awaitCount(from string, want uint64) {
 	})
 }
 
-// unacknowledged is the number of a stream's messages that ingest still owes.
-func (r *rig) unacknowledged(stream string) (int, error) {
-	consumer, err := r.broker.JS.Consumer(r.Context(), stream, ingest.Durable)
-	if err != nil {
-		return 0, err
-	}
-	return int(consumer.CachedInfo().NumPending) + consumer.CachedInfo().NumAckPending, nil
+// awaitOwed waits until a stream has this many messages that are not acknowledged.
+func (r *rig) awaitOwed(stream string, want int) {
+	r.Helper()
+	testkit.Eventually(r, func() error {
+		consumer, err := r.broker.JS.Consumer(r.Context(), stream, ingest.Durable)
+		if err != nil {
+			return err
+		}
+		if got := int(consumer.CachedInfo().NumPending) + consumer.CachedInfo().NumAckPending; got != want {
+			return fmt.Errorf("%s has %d messages that are not acknowledged, expected %d", stream, got, want)
+		}
+		return nil
+	})
 }
 
 func (r *rig) awaitAcknowledged(stream string) {
 	r.Helper()
-	testkit.Eventually(r, func() error {
-		n, err := r.unacknowledged(stream)
-		if n > 0 {
-			return fmt.Errorf("%s has %d messages that are not acknowledged", stream, n)
-		}
-		return err
-	})
+	r.awaitOwed(stream, 0)
 }
 
 func newChain(source string) *events.Chain { return &events.Chain{Source: source, Epoch: 2} }
