@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -47,10 +46,9 @@ type Batch struct {
 	// Audit sends the batch to the audit database.
 	Audit bool
 
-	data             []byte
-	count            int
-	earliest, latest time.Time
-	coverage         Coverage
+	data     []byte
+	count    int
+	coverage Coverage
 }
 
 // Len returns the number of events.
@@ -71,38 +69,24 @@ func (b *Batch) Add(evs []*events.Event) error {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
 	b.data = data
+	b.count += len(evs)
 	for _, e := range evs {
-		from := e.Time
-		if e.Gap != nil && e.Gap.From.Before(from) {
-			from = e.Gap.From
-		}
-		if b.count++; b.count == 1 || from.Before(b.earliest) {
-			b.earliest = from
-		}
-		if e.Time.After(b.latest) {
-			b.latest = e.Time
-		}
 		b.coverage.note(e)
 	}
 	return nil
 }
 
-// Send stores the batch and returns when it is on disk. It is for a caller that
-// sends the events again after a crash; any other uses [Store.Insert].
-//
-// The order matters. The record of the change follows the events, and their
-// runs come last, so that whatever a crash interrupts shows as a hole and is
-// repaired.
-func (s *Store) Send(ctx context.Context, b *Batch) error { return s.send(ctx, b, rand.Uint64()) }
+// Native returns the batch as ClickHouse gets it: the names of the columns, and
+// blocks that are valid until the batch changes.
+func (b *Batch) Native() (columns string, blocks []byte) { return eventColumns.Names(), b.data }
 
-func (s *Store) send(ctx context.Context, b *Batch, id uint64) error {
+// Send stores the batch and returns when it is on disk. The runs come after the
+// events, so that whatever a crash interrupts shows as a hole and is repaired.
+func (s *Store) Send(ctx context.Context, b *Batch) error {
 	if b.count == 0 {
 		return nil
 	}
 	if err := s.insertBlocks(ctx, s.table(b.Audit, "event_log"), eventColumns.Names(), b.data); err != nil {
-		return err
-	}
-	if err := s.noteInsert(ctx, b, id, stageStored); err != nil {
 		return err
 	}
 	return s.AddCoverage(ctx, b.Audit, &b.coverage)
@@ -117,17 +101,14 @@ func (s *Store) Insert(ctx context.Context, evs []*events.Event) error {
 		}
 	}
 	for _, audit := range []bool{false, true} {
-		b, id := Batch{Audit: audit}, rand.Uint64()
+		b := Batch{Audit: audit}
 		own := slices.DeleteFunc(slices.Clone(evs), func(e *events.Event) bool { return e.Kind.Restricted() != audit })
 		for block := range slices.Chunk(own, BlockEvents) {
 			if err := b.Add(block); err != nil {
 				return err
 			}
 		}
-		if err := s.noteInsert(ctx, &b, id, stageBegun); err != nil {
-			return err
-		}
-		if err := s.send(ctx, &b, id); err != nil {
+		if err := s.Send(ctx, &b); err != nil {
 			return err
 		}
 	}

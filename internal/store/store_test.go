@@ -125,7 +125,7 @@ func TestRestrictedEventsLeaveNoTraceInTheOrdinaryDatabase(t *testing.T) {
 	(&events.Chain{Source: "north"}).Seal(e)
 	storetest.Insert(t, s, e)
 	same(t, []*events.Event{e}, storetest.Events(t, s, store.Query{Audit: true}))
-	for _, table := range []string{"event_log", "runs", "inserts"} {
+	for _, table := range []string{"event_log", "runs"} {
 		same(t, 0, storetest.Count(t, s, table))
 	}
 	if err := new(store.Batch).Add([]*events.Event{e}); !errors.Is(err, store.ErrRefused) {
@@ -148,36 +148,6 @@ func TestRefusals(t *testing.T) {
 	if err := s.Insert(t.Context(), all[2:]); err == nil || errors.Is(err, store.ErrRefused) {
 		t.Errorf("a missing table is not the rows' fault: %v", err)
 	}
-}
-
-func TestChangesLastUntilSettled(t *testing.T) {
-	t.Parallel()
-	s := storetest.Open(t)
-	all := storetest.Statuses(&events.Chain{Source: "north"}, 9)
-	changes := func() store.Changes {
-		c, err := s.Changes(t.Context())
-		must(t, err)
-		return c
-	}
-	storetest.Insert(t, s, all[5:]...)
-	first := changes()
-	storetest.Insert(t, s, all[2:4]...)
-	same(t, all[2].Time, changes().Earliest)
-	must(t, s.Settle(t.Context(), first))
-	same(t, []store.Span{{Earliest: all[2].Time, Latest: all[3].Time}}, changes().Spans)
-	must(t, s.Settle(t.Context(), changes()))
-	same(t, false, changes().Any())
-
-	// An insert that broke off may have stored rows, and may be running still.
-	storetest.Exec(t, s, "ALTER TABLE event_log ADD CONSTRAINT broken CHECK seq != 1")
-	if s.Insert(t.Context(), all[:1]) == nil {
-		t.Fatal("the insert went through")
-	}
-	must(t, s.Settle(t.Context(), changes()))
-	same(t, all[0].Time, changes().Earliest)
-	storetest.Exec(t, s, "ALTER TABLE inserts UPDATE at = at - 600 WHERE stage = 0 SETTINGS mutations_sync = 1")
-	must(t, s.Settle(t.Context(), changes()))
-	same(t, false, changes().Any())
 }
 
 func TestCoverageSurvivesCompaction(t *testing.T) {

@@ -108,20 +108,6 @@ SELECT stored, subject, reason, body FROM {{.}}.set_aside_log FINAL;
 {{template "log" .Database}}
 {{template "log" .Audit}}
 
--- Each insert into event_log passes through the stages 0 (begun), 1 (stored)
--- and 2 (what derives from the log has taken it in).
-CREATE TABLE IF NOT EXISTS {{.Database}}.inserts (
-    id       UInt64,
-    stage    UInt8,
-    earliest DateTime64(6, 'UTC'),
-    latest   DateTime64(6, 'UTC'),
-    at       DateTime('UTC') DEFAULT now()
-)
-ENGINE = {{engine "ReplacingMergeTree" "stage"}}
-ORDER BY id
-TTL at + INTERVAL 1 HOUR DELETE WHERE stage = 2
-SETTINGS {{synced}}, merge_with_ttl_timeout = 600;
-
 CREATE TABLE IF NOT EXISTS {{.Database}}.alert_log (
     id          String,
     time        DateTime64(6, 'UTC'),
