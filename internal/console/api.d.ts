@@ -1,5 +1,5 @@
-// The parts of /api/v1 that the console reads. ../api/openapi.yaml is the contract, and types_test.go checks
-// every field here against the Go types behind it.
+// The parts of /api/v1 that the console reads. ../api/openapi.yaml is the contract, and console_test.go checks
+// the fields here against it.
 
 declare namespace API {
   type Values = (number | null)[];

@@ -8,7 +8,8 @@ export const DAY = 24 * HOUR;
 /** @typedef {string | number} Instant RFC 3339, or Unix milliseconds */
 
 let offset = 0;
-let calendar = calendarOf('UTC');
+let zone = 'UTC';
+let calendar = calendarOf(zone);
 
 /** @param {string} timeZone */
 function calendarOf(timeZone) {
@@ -29,13 +30,14 @@ export function setClock(serverTime) {
 export function setZone(name) {
   try {
     calendar = calendarOf(name);
+    zone = name;
   } catch {
-    calendar = calendarOf('UTC'); // this browser does not know the zone; the page names the one that it uses
+    // This browser does not know the zone. The page names the one that it goes on using.
   }
 }
 
 export const now = () => Date.now() + offset;
-export const zoneName = () => calendar.resolvedOptions().timeZone;
+export const zoneName = () => zone;
 
 /** @param {Instant} t */
 export const millis = (t) => (typeof t === 'string' ? Date.parse(t) : t);

@@ -7,7 +7,8 @@ import {redraw} from './redraw.js';
 
 const PATIENCE = 20 * SECOND;
 const OVERDUE = 5 * SECOND;
-const RETRY = 2 * SECOND;
+const RETRY = SECOND;
+const MAX_REST = 2 * SECOND;
 // A browser opens six connections to a server. Slow charts must leave some for the stream and the urgent reads.
 const MAX_ORDINARY = 2;
 
@@ -71,11 +72,11 @@ export function hurry() {
   redraw();
 }
 
-/** Drops requests that a lost server will never answer, so that they are made anew. */
+/** Drops the requests that a lost server will never answer, and has everything read anew once it is back. */
 export function abandon() {
   for (const slot of slots.values()) {
     slot.request?.abort();
-    slot.waiting = undefined;
+    slot.waiting = slot.tried = undefined;
   }
 }
 
@@ -118,7 +119,7 @@ async function load(slot) {
     if (slot.shown !== url || slot.error.status === 403) slot.data = slot.shown = undefined;
   }
   // A server that is slow to answer is asked less often.
-  slot.rested = performance.now() + Math.min(performance.now() - slot.started, RETRY);
+  slot.rested = performance.now() + Math.min(performance.now() - slot.started, MAX_REST);
   slot.request = undefined;
   redraw();
 }

@@ -8,8 +8,8 @@ import {SECOND, now, setClock, setZone} from './clock.js';
 import {abandon, hurry} from './reads.js';
 import {redraw} from './redraw.js';
 
-const SILENCE = 4 * SECOND;
-const RETRY = 1.5 * SECOND;
+const SILENCE = 3.5 * SECOND;
+const RETRY = 0.9 * SECOND;
 const CHECK = 15 * SECOND;
 
 export const server = {

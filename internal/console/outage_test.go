@@ -1,0 +1,90 @@
+package console_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/cchmon/cchmon/events"
+	"github.com/cchmon/cchmon/internal/access"
+)
+
+func TestSaysWhatItHasLostAndRecovers(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	s := r.watch("airport", airport)
+	b := newTab(t, r.browser.url, "/api/v1/")
+	b.open("/")
+	b.sees(".tile", "Airport")
+	b.sees(".clear", "No open emergency")
+	whole := func() {
+		t.Helper()
+		b.await(`!document.querySelector(".notice.trouble, .old, .failed") && !!document.querySelector(".mode.live")`)
+	}
+
+	for name, fail := range map[string]func(){"closed": r.browser.cut, "hung": r.browser.hang} {
+		fail()
+		b.sees("[role=alert]", "No connection to the server")
+		b.sees(".mode", "Not live")
+		b.lacks(".clear", "No open emergency")
+		s.send(time.Now(), message("while the line was %s", name))
+		r.browser.mend()
+		whole()
+		b.sees(feed+" li", "while the line was "+name)
+	}
+
+	r.database.cut()
+	b.sees("[role=alert]", "The database does not answer")
+	b.sees(labelled("Cells"), "Not updated since")
+	s.send(time.Now(), emergency(engine, airport))
+	b.sees(".emergency", "Engine 7", "Airport", "Known from its alert")
+	b.sees(feed+" li", "EMERGENCY")
+	b.open("/") // as does a screen that starts during the outage
+	b.sees(".emergency", "Engine 7")
+	b.sees(labelled("Cells"), "Not available")
+	r.database.mend()
+	b.sees(".tile", "Airport", "Emergency")
+	b.lacks(".emergency", "Known from its alert")
+	b.await(all(".emergency") + ".length === 1")
+
+	r.broker.cut()
+	b.sees("[role=alert]", "The live feed is interrupted")
+	r.broker.mend()
+	whole()
+}
+
+func TestSignInAndAudit(t *testing.T) {
+	t.Parallel()
+	const password = "correct horse battery"
+	r := newRig(t)
+	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.AddUser("auditor", password, true) }))
+	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.AddUser("operator", password, false) }))
+	r.watch("airport", airport)
+	restricted := &source{r, events.Chain{Source: "airport", Epoch: 2}, airport}
+	restricted.send(r.at(5), events.Event{Kind: events.KindDiscreetListening, State: "activate", Unit: medic})
+	b := newTab(t, r.browser.url, "/api/v1/")
+	signIn := func(name string) {
+		t.Helper()
+		b.fill("[name=name]", name)
+		b.fill("[name=password]", password+"\r")
+		b.sees(".top button", "Sign out "+name)
+	}
+
+	b.open("/audit")
+	signIn("auditor")
+	b.sees("nav a", "Audit")
+	b.sees(labelled("Discreet listening"), "Medic "+hostile)
+	assertInert(b)
+	b.open("/audit")
+	b.sees(labelled("Who read what")+" tr", "auditor", "audit")
+
+	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.RemoveUser("auditor") }))
+	b.sees("[role=alert]", "Your sign-in has ended")
+	b.lacks("main", "Medic")
+	b.press("[role=alert] a", "sign in again")
+	signIn("operator")
+	b.sees("main", "needs the audit permission")
+	b.lacks("nav a", "Audit")
+
+	b.press(".top button", "Sign out")
+	b.sees("[name=password]")
+}
