@@ -391,8 +391,7 @@ paths:
       operationId: stream
       summary: Events as they arrive
       description: >-
-        Server-sent events, read from the broker. "ready" (Pulse) comes first, and again after each loss of the
-        broker. "event" (Event) and "alert" (AlertRecord) follow, and "ping" (Pulse) every second. "reset" (Notice)
+        Server-sent events, read from the broker. "ready" (Pulse) comes first, and again when the feed restarts. "event" (Event) and "alert" (AlertRecord) follow, and "ping" (Pulse) every second. "reset" (Notice)
         says that events may be missing before the next. "end" (Notice) is the last, with the reason "revoked" or
         "stopping". With from, the stream starts with what the broker has taken since then.
       parameters:
