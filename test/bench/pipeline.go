@@ -1,0 +1,153 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cchmon/cchmon/internal/sim"
+)
+
+// memoryPeriods is how many parts of a run have their peak memory shown.
+const memoryPeriods = 6
+
+// site is "cchmon serve" between simulated terminals and the two servers.
+type site struct {
+	broker   broker
+	database database
+	load     *sim.Load
+	serve    *process
+}
+
+func (b *bench) withSite(ctx context.Context, cfg sim.LoadConfig, flags []string, use func(site) error) error {
+	return b.withServers(ctx, func(br broker, db database) error {
+		load, err := sim.StartLoad(cfg)
+		if err != nil {
+			return err
+		}
+		defer load.Close()
+		// Its folder goes with the broker's.
+		args := append([]string{
+			"serve", "--data", filepath.Join(br.dir, "serve"), "--listen", "127.0.0.1:0", "--nats", br.url, "--clickhouse", db.url,
+		}, flags...)
+		for _, source := range load.Sources() {
+			args = append(args, "--source", source)
+		}
+		serve, err := start("serve", b.program, args...)
+		if err != nil {
+			return err
+		}
+		defer serve.stop()
+		return use(site{br, db, load, serve})
+	})
+}
+
+func (s site) processes() []*process {
+	return []*process{self("terminals"), s.serve, s.broker.process, s.database.process}
+}
+
+// pdus selects one row for each PDU that a terminal sent.
+const pdus = "events WHERE part = 0 AND raw != '' AND kind != 'command'"
+
+// awaitStored returns once the terminals have finished and all they sent is stored.
+func (s site) awaitStored(ctx context.Context, finished func() bool) error {
+	// The collector's own events make the stream longer than the terminals' PDUs, so
+	// this is reached a little early; but it costs the database nothing.
+	err := poll(ctx, "the terminals", func() (bool, error) { return finished(), s.serve.alive() })
+	if err == nil {
+		err = s.broker.awaitStored(ctx, s.serve, uint64(s.load.Sent()))
+	}
+	if err != nil {
+		return err
+	}
+	return poll(ctx, "the last PDUs", func() (bool, error) {
+		n, err := s.database.number(ctx, "SELECT count() FROM event_log WHERE part = 0 AND notEmpty(raw) AND kind != 'command'")
+		return n >= uint64(s.load.Sent()), err
+	})
+}
+
+func (b *bench) pipeline(ctx context.Context) error {
+	c, err := b.traffic(ctx)
+	if err != nil {
+		return err
+	}
+	var limits, products []cost
+	var memory *memory
+	for range b.rounds {
+		err := b.withServers(ctx, func(br broker, db database) error {
+			cost, err := measure(len(c.messages), func() error {
+				return together(ctx,
+					func(ctx context.Context) error { return c.publish(ctx, br) },
+					func(ctx context.Context) error { return c.consume(ctx, br) },
+					func(ctx context.Context) error { return c.insert(ctx, db) })
+			}, self("client"), br.process, db.process)
+			limits = append(limits, cost)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		err = b.withSite(ctx, b.loadConfig(), nil, func(s site) error {
+			memory = watchMemory(s.processes()[1:])
+			cost, err := measure(0, func() error { return s.awaitStored(ctx, s.load.Done) }, s.processes()...)
+			memory.stop()
+			cost.events = int(s.load.Sent())
+			if products = append(products, cost); err != nil {
+				return err
+			}
+			return s.database.expect(ctx, pdus, cost.events)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	t := &b.table
+	t.section("Terminal bytes to stored rows, %d sources", b.sources)
+	limit := t.rate("limit: publish, consume and insert at once", limits)
+	product := t.rate("serve, with alerts and the deriver", products)
+	t.target("serve to limit", fmt.Sprintf("%.0f%%", 100*product/limit), "at least 50%", product >= limit/2)
+	memory.report(t)
+	if b.rate == 0 {
+		b.rate = product / 2
+	}
+	return nil
+}
+
+// memory samples what some processes hold resident.
+type memory struct {
+	processes []*process
+	samples   [][]float64
+	stopping  chan struct{}
+}
+
+func watchMemory(processes []*process) *memory {
+	m := &memory{processes: processes, samples: make([][]float64, len(processes)), stopping: make(chan struct{})}
+	go func() {
+		for {
+			for i, p := range processes {
+				m.samples[i] = append(m.samples[i], p.resident())
+			}
+			select {
+			case <-m.stopping:
+				return
+			case <-time.After(100 * time.Millisecond):
+			}
+		}
+	}()
+	return m
+}
+
+func (m *memory) stop() { m.stopping <- struct{}{} }
+
+func (m *memory) report(t *table) {
+	for i, samples := range m.samples {
+		var peaks []string
+		for period := range slices.Chunk(samples, (len(samples)+memoryPeriods-1)/memoryPeriods) {
+			peaks = append(peaks, fmt.Sprintf("%.0f", slices.Max(period)))
+		}
+		t.row("memory of "+m.processes[i].name, fmt.Sprintf("%.0f MB", slices.Max(samples)), "over time: "+strings.Join(peaks, ", "))
+	}
+}
