@@ -69,8 +69,7 @@ func (l *lease) hold(ctx context.Context, job func(context.Context) error) error
 		case <-renewals.C:
 			if err := l.claim(ctx); errors.Is(err, errLeaseTaken) {
 				stop()
-				<-done
-				return err
+				return errors.Join(err, <-done)
 			}
 		}
 	}

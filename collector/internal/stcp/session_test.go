@@ -106,8 +106,8 @@ func TestSilentTerminalIsResetWithBackOff(t *testing.T) {
 	l.expectSent()
 	l.Wait(500 * time.Millisecond)
 	l.expectSent(sentReset)
-	for _, pause := range []time.Duration{10, 20, 40, 80, 120, 120} {
-		l.Wait((pause - 1) * time.Second)
+	for _, pause := range []int{10, 20, 40, 80, 120, 120} {
+		l.Wait(time.Duration(pause-1) * time.Second)
 		l.expectSent()
 		l.Wait(time.Second)
 		l.expectSent(sentReset)
