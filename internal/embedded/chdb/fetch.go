@@ -59,7 +59,7 @@ func Installed() (string, error) {
 	}
 	var dirs []string
 	if program, err := os.Executable(); err == nil {
-		dirs = append(dirs, filepath.Join(filepath.Dir(program), "..", "lib", "cchmon"))
+		dirs = append(dirs, filepath.Dir(program), filepath.Join(filepath.Dir(program), "..", "lib", "cchmon"))
 	}
 	dirs = append(dirs, "/usr/lib/cchmon")
 	if dir, err := cacheDir(); err == nil {

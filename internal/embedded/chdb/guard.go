@@ -53,6 +53,9 @@ func newGuard(s *session) (guard, error) {
 }
 
 func (g guard) check(s *session, sql string, a analysis) error {
+	if a.statements > 1 {
+		return refusal("run several statements at once")
+	}
 	canonical, err := s.text("SELECT formatQuerySingleLine({p:String})", sql)
 	if err != nil {
 		return err

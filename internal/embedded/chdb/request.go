@@ -53,27 +53,29 @@ func parseRequest(r *http.Request) (*request, error) {
 	}
 	for key := range params {
 		value := params.Get(key)
-		if name, ok := strings.CutPrefix(key, "param_"); ok {
+		if !plainName.MatchString(key) {
+			return nil, fmt.Errorf("%.80q is neither a setting nor a parameter", key)
+		} else if name, ok := strings.CutPrefix(key, "param_"); ok {
 			req.names, req.values = append(req.names, name), append(req.values, strings.ReplaceAll(value, "\x00", `\0`))
-		} else if !plainName.MatchString(key) {
-			return nil, fmt.Errorf("%.80q is not a setting", key)
 		} else if !slices.Contains(transportKeys, key) {
 			req.settings[key] = value
 		}
 	}
 	if m := insertWithData.FindStringSubmatch(req.sql); m != nil {
 		req.sql, req.format, req.data = m[1], m[2], r.Body
-		return req, nil
+	} else {
+		body, err := io.ReadAll(io.LimitReader(r.Body, maxStatementBytes))
+		if err != nil {
+			return nil, err
+		}
+		req.sql += "\n" + string(body)
 	}
-	body, err := io.ReadAll(io.LimitReader(r.Body, maxStatementBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	switch req.sql = strings.TrimSpace(req.sql + "\n" + string(body)); {
+	size := len(req.sql)
+	switch req.sql = strings.TrimSpace(req.sql); {
+	case size > maxStatementBytes:
+		return nil, fmt.Errorf("the statement is over the limit of %d bytes", maxStatementBytes)
 	case req.sql == "":
 		return nil, errors.New("the request holds no statement")
-	case len(body) > maxStatementBytes:
-		return nil, fmt.Errorf("the statement is over the limit of %d bytes", maxStatementBytes)
 	case strings.Contains(req.sql, "\x00"):
 		return nil, errors.New(`the statement holds a NUL byte: write it as \0`)
 	}

@@ -28,7 +28,7 @@ type session struct {
 
 	database string
 	settings map[string]string
-	// spoilt means that a client may have changed the session's state.
+	// spoilt means that the session is not as it was opened, and must not be used again.
 	spoilt bool
 }
 
@@ -106,6 +106,8 @@ func (s *session) stream(st statement, write func([]byte) error) error {
 	defer s.lib.streamStop(*s.handle, stream)
 	for {
 		if more, err := s.lib.consume(s.lib.streamFetch(*s.handle, stream), write); !more || err != nil {
+			// The engine holds on to a stream that it ended with an error.
+			s.spoilt = s.spoilt || !more && err != nil
 			return err
 		}
 	}
