@@ -16,7 +16,8 @@ import (
 const (
 	// MaxLine is the longest line of a capture, in bytes.
 	MaxLine = 64 << 10
-	// maxLineErrors is how many bad lines show that a file is no capture at all.
+	// maxLineErrors is how many bad lines are named. If they are also most of the
+	// lines so far, the file is no capture at all.
 	maxLineErrors = 10
 )
 
@@ -43,14 +44,21 @@ func ReadLines(c Capture, each func(line string) error) error {
 	var errs []error
 	lines := bufio.NewScanner(textfile.NewReader(c.Reader))
 	lines.Buffer(nil, MaxLine)
-	n := 1
+	n, bad := 1, 0
 	for ; lines.Scan(); n++ {
-		if err := each(lines.Text()); err != nil {
+		err := each(lines.Text())
+		if err == nil {
+			continue
+		}
+		if bad++; bad <= maxLineErrors {
 			errs = append(errs, fmt.Errorf("%s:%d: %w", c.Name, n, err))
 		}
-		if len(errs) == maxLineErrors {
-			return errors.Join(append(errs, fmt.Errorf("%s: gave up after %d bad lines; is the protocol right?", c.Name, len(errs)))...)
+		if bad >= maxLineErrors && 2*bad > n {
+			return errors.Join(append(errs, fmt.Errorf("%s: gave up after %d bad lines; is the protocol right?", c.Name, bad))...)
 		}
+	}
+	if bad > maxLineErrors {
+		errs = append(errs, fmt.Errorf("%s: %d bad lines in all", c.Name, bad))
 	}
 	if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
 		errs = append(errs, fmt.Errorf("%s:%d: line is longer than %d bytes", c.Name, n, MaxLine))
