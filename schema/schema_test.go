@@ -98,8 +98,8 @@ func TestRetentionCountsFromWhenARowWasStored(t *testing.T) {
 
 	must(t, schema.Inherit(t.Context(), s.Conn, s.Database, schema.History{Begun: time.Now().AddDate(-1, 0, 0)}))
 	// Stored 40 days ago, while the server's clock was unset, and just now.
-	mutate(t, s, "event_log UPDATE stored = if(seq = 1, now() - toIntervalDay(40), toDateTime(9)) WHERE seq < 3")
-	mutate(t, s, s.AuditDatabase+".event_log UPDATE stored = now() - toIntervalDay(40) WHERE 1")
+	storetest.Rewrite(t, s, "event_log", "multiIf(seq = 1, now() - toIntervalDay(40), seq = 2, toDateTime(9), stored) AS stored")
+	storetest.Rewrite(t, s, s.AuditDatabase+".event_log", "now() - toIntervalDay(40) AS stored")
 	must(t, s.Prepare(t.Context(), store.Layout{RetentionDays: 30}))
 	testkit.Eventually(t, func() error {
 		if storetest.Count(t, s, "events WHERE seq = 1")+storetest.Count(t, s, s.AuditDatabase+".events") > 0 {

@@ -92,7 +92,7 @@ func (o *outline) add(e *events.Event) error {
 	if isDecodedPDU(e) {
 		o.pdus = append(o.pdus, key(e))
 	}
-	if len(e.Raw) > 0 && e.Part == 0 {
+	if e.Part == 0 && (len(e.Raw) > 0 || e.Redacted || o.last == nil) {
 		if o.seen++; o.seen <= firstProbes || bits.OnesCount(o.seen) == 1 {
 			o.probes = append(o.probes, e)
 		}

@@ -54,3 +54,13 @@ func Exec(tb testing.TB, s *store.Store, sql string) {
 	tb.Helper()
 	check(tb, s.Conn.Exec(tb.Context(), sql))
 }
+
+// Rewrite replaces values in a table, as in "seq + 1 AS seq". Unlike an UPDATE
+// it can change the columns of the key.
+func Rewrite(tb testing.TB, s *store.Store, table, replacements string) {
+	tb.Helper()
+	Exec(tb, s, "CREATE TABLE rewritten ENGINE = Log AS SELECT * REPLACE ("+replacements+") FROM "+table)
+	Exec(tb, s, "TRUNCATE "+table)
+	Exec(tb, s, "INSERT INTO "+table+" SELECT * FROM rewritten")
+	Exec(tb, s, "DROP TABLE rewritten")
+}
