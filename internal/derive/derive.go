@@ -22,26 +22,27 @@ const (
 	// settleMargin is added to the lateness that sources have shown, so that a
 	// step stays behind the events that are still on their way.
 	settleMargin = time.Second
-	// maxRest bounds the pause after a correction.
-	maxRest = 30 * time.Second
+	// restFactor keeps corrections to a fifth of the time, so that a backlog being
+	// sent leaves the processor to ingest. maxRest bounds the pause.
+	restFactor = 4
+	maxRest    = 30 * time.Second
+	// stepEvents is how many new events are worth a step before the interval is up.
+	stepEvents = 100_000
 )
 
 // Config holds the deriver's settings.
 type Config struct {
-	Interval         time.Duration `help:"longest time between updates of the SQL views"  yaml:"interval"`
-	SnapshotEvents   int           `help:"events between snapshots of the network's state" yaml:"snapshot_events"`
-	SnapshotInterval time.Duration `help:"longest time from an event to a snapshot"        yaml:"snapshot_interval"`
+	Interval       time.Duration `help:"longest time between updates of the SQL views"        yaml:"interval"`
+	SnapshotEvents int           `help:"most events between snapshots of the network's state" yaml:"snapshot_events"`
 }
 
-// DefaultConfig keeps a replay well under a second.
-func DefaultConfig() Config {
-	return Config{Interval: 10 * time.Second, SnapshotEvents: 50_000, SnapshotInterval: 15 * time.Minute}
-}
+// DefaultConfig keeps a replay under a second.
+func DefaultConfig() Config { return Config{Interval: 10 * time.Second, SnapshotEvents: 200_000} }
 
 // Validate reports settings that cannot work.
 func (c Config) Validate() error {
-	if c.Interval <= 0 || c.SnapshotEvents <= 0 || c.SnapshotInterval <= 0 {
-		return errors.New("interval, snapshot_events and snapshot_interval must be above zero")
+	if c.Interval <= 0 || c.SnapshotEvents <= 0 {
+		return errors.New("interval and snapshot_events must be above zero")
 	}
 	return nil
 }
@@ -61,9 +62,9 @@ type Deriver struct {
 
 	head derived.Head
 	// live is the fold at the end of head, or nil if it has to be restored.
-	live      *run
-	folded    int
-	published time.Time
+	live              *run
+	folded            int
+	published, rested time.Time
 }
 
 // New returns a deriver that has done nothing yet.
@@ -77,7 +78,7 @@ func newID() int64 { return 1 + rand.Int64N(1<<62) } //nolint:gosec // it has to
 func (d *Deriver) Run(ctx context.Context) error {
 	var sweeper sweeper
 	for failing := false; ; {
-		rest, err := d.poll(ctx)
+		err := d.poll(ctx)
 		if err == nil {
 			err = sweeper.sweepIfDue(ctx, d.conn, d.head)
 		}
@@ -91,38 +92,40 @@ func (d *Deriver) Run(ctx context.Context) error {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-time.After(max(rest, min(pollInterval, d.cfg.Interval))):
+		case <-time.After(min(pollInterval, d.cfg.Interval)):
 		}
 	}
 }
 
-// poll takes a step if one is due. After a correction it asks for as long a
-// rest, so that a backlog being sent leaves the processor to ingest.
-func (d *Deriver) poll(ctx context.Context) (rest time.Duration, err error) {
+// poll takes a step if one is due. While it rests after a correction it goes on
+// with new events, and only notes the late ones.
+func (d *Deriver) poll(ctx context.Context) error {
 	began := time.Now()
-	news, err := d.look(ctx)
-	if err != nil {
-		return 0, err
-	}
-	late := len(news.Late) > 0
-	publish := late || began.Sub(d.published) >= d.cfg.Interval
-	if !publish && news.Events < uint64(d.cfg.SnapshotEvents)/2 { //nolint:gosec // validated
-		return 0, nil
-	}
-	err = d.step(ctx, news, plan{through: began.Add(-news.Lateness - settleMargin), publish: publish})
-	if late {
-		rest = min(time.Since(began), maxRest)
-	}
-	return rest, err
-}
-
-// CatchUp derives everything up to now, for a command that runs without a server.
-func (d *Deriver) CatchUp(ctx context.Context) error {
 	news, err := d.look(ctx)
 	if err != nil {
 		return err
 	}
-	return d.step(ctx, news, plan{through: time.Now(), publish: true, last: true})
+	resting := began.Before(d.rested) && d.live != nil
+	correcting := len(news.Late) > 0 && !resting
+	publish := correcting || began.Sub(d.published) >= d.cfg.Interval
+	if !publish && news.Events < stepEvents {
+		return nil
+	}
+	err = d.step(ctx, news, plan{through: began.Add(-news.Lateness - settleMargin), publish: publish, postpone: resting})
+	if correcting {
+		d.rested = time.Now().Add(min(restFactor*time.Since(began), maxRest))
+	}
+	return err
+}
+
+// CatchUp derives what has been stored since the last step, for a command that
+// runs without a server.
+func (d *Deriver) CatchUp(ctx context.Context) error {
+	news, err := d.look(ctx)
+	if err != nil || news.Events == 0 && len(news.Late) == 0 && d.head.Through() >= 0 {
+		return err
+	}
+	return d.step(ctx, news, plan{through: time.Now(), publish: true})
 }
 
 // Rebuild derives everything again from the log. Readers see the old results
@@ -137,10 +140,10 @@ func (d *Deriver) Rebuild(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := d.step(ctx, news, plan{through: time.Now(), publish: true, last: true, whole: true}); err != nil {
+	if err := d.step(ctx, news, plan{through: time.Now(), publish: true, whole: true}); err != nil {
 		return err
 	}
-	return sweep(ctx, d.conn, old, d.head, time.Now().Add(-uncommittedLimit))
+	return sweep(ctx, d.conn, old, d.head, time.Now())
 }
 
 // look adopts the head in force, and finds what it lacks.
@@ -162,8 +165,8 @@ type plan struct {
 	through time.Time
 	// publish moves the SQL views on.
 	publish bool
-	// last ends with a snapshot, as no step follows to make one.
-	last bool
+	// postpone leaves late events for a later step.
+	postpone bool
 	// whole commits nothing before the end.
 	whole bool
 }
@@ -183,10 +186,12 @@ func (d *Deriver) step(ctx context.Context, news derived.Arrivals, p plan) error
 }
 
 func (d *Deriver) derive(ctx context.Context, news derived.Arrivals, p plan) error {
-	if err := d.correct(ctx, news.Late); err != nil {
+	d.head.Horizon, d.head.Seen, d.head.Late = news.Horizon, news.Seen, nil
+	if p.postpone && d.live != nil {
+		d.head.Late = news.Late
+	} else if err := d.correct(ctx, news.Late, p.whole); err != nil {
 		return err
 	}
-	d.head.Horizon, d.head.Seen = news.Horizon, news.Seen
 	if !p.whole {
 		d.live.flushed = func() error { return d.commit(ctx, false) }
 	}
@@ -194,11 +199,16 @@ func (d *Deriver) derive(ctx context.Context, news derived.Arrivals, p plan) err
 	if d.live.flushed = nil; err != nil {
 		return err
 	}
-	if d.live.unsaved > 0 && (p.last || d.live.due(d.live.at)) {
+	if d.live.due() {
 		d.live.snapshot()
 	}
 	if err := d.live.flush(ctx); err != nil {
 		return err
+	}
+	if p.publish {
+		if err := d.live.writeTip(ctx); err != nil {
+			return err
+		}
 	}
 	if err := compact(ctx, d.conn, &d.head); err != nil {
 		return err
@@ -208,13 +218,13 @@ func (d *Deriver) derive(ctx context.Context, news derived.Arrivals, p plan) err
 
 // correct folds each late interval again, from the snapshot before it until the
 // state is what it was. It leaves a live fold at the end of the head.
-func (d *Deriver) correct(ctx context.Context, late []derived.Interval) error {
+func (d *Deriver) correct(ctx context.Context, late []derived.Interval, whole bool) error {
 	end := d.head.Through()
 	if d.live == nil {
 		late = append(late, derived.Interval{First: end + 1, Last: end + 1})
 	}
 	for len(late) > 0 {
-		r, err := d.rewind(ctx, late)
+		r, err := d.rewind(ctx, late, whole)
 		if err != nil {
 			return err
 		}
@@ -237,12 +247,16 @@ func (d *Deriver) correct(ctx context.Context, late []derived.Interval) error {
 	return nil
 }
 
-func (d *Deriver) rewind(ctx context.Context, late []derived.Interval) (*run, error) {
+func (d *Deriver) rewind(ctx context.Context, late []derived.Interval, whole bool) (*run, error) {
 	from, err := d.head.SnapshotAt(ctx, d.conn, late[0].First-1)
 	if err != nil {
 		return nil, err
 	}
-	r := &run{Deriver: d, id: newID(), at: from.Folded, late: late}
+	r := &run{Deriver: d, id: newID(), at: from.Folded, late: late, tipped: -1}
+	if whole {
+		r.id = -r.id // see sweep
+	}
+	r.records.Run = r.id
 	if r.former, err = d.head.SnapshotsAfter(ctx, d.conn, from.Folded); err != nil {
 		return nil, err
 	}
@@ -250,6 +264,7 @@ func (d *Deriver) rewind(ctx context.Context, late []derived.Interval) (*run, er
 		d.metrics.corrections.Inc()
 	}
 	r.fold, err = from.Restore(ctx, d.conn, r.emit)
+	r.stateBytes = len(from.State)
 	return r, err
 }
 

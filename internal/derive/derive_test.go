@@ -127,7 +127,7 @@ func crash(b *bench) {
 
 	news, err := d.look(b.Context())
 	b.check(err)
-	b.check(d.correct(b.Context(), news.Late)) // its rows are written, and never committed
+	b.check(d.correct(b.Context(), news.Late, false)) // its rows are written, and never committed
 	b.wantRecords(query.Window{})
 	b.log = derivedSoFar
 	b.wantViews(b.now)
@@ -176,7 +176,7 @@ func damagedSnapshot(b *bench) {
 	if _, err := b.reader.State(b.Context(), last(b.log)); !errors.Is(err, derived.ErrDamaged) {
 		b.Fatalf("got %v", err)
 	}
-	b.check(b.deriver().CatchUp(b.Context()))
+	b.step(b.deriver(), b.now)
 	b.wantState(last(b.log))
 }
 

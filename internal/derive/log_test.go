@@ -78,7 +78,7 @@ func newBench(t *testing.T) *bench {
 }
 
 func (b *bench) deriver() *Deriver {
-	return New(b.store, Config{Interval: 20 * time.Millisecond, SnapshotEvents: 20, SnapshotInterval: time.Hour}, nil, slog.Default())
+	return New(b.store, Config{Interval: 20 * time.Millisecond, SnapshotEvents: 20}, nil, slog.Default())
 }
 
 func (b *bench) check(err error) {

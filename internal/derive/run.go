@@ -10,13 +10,13 @@ import (
 	"github.com/cchmon/cchmon/internal/network"
 )
 
-// What a run holds in memory before it writes.
 const (
-	maxHeldRecords = 30_000
-	maxHeldBytes   = 8 << 20
+	// maxHeldBytes is what a run holds in memory before it writes.
+	maxHeldBytes = 16 << 20
+	// minSnapshotEvents spares a small state a snapshot for every few events.
+	minSnapshotEvents = 5_000
+	progressEvents    = 100_000
 )
-
-const progressEvents = 100_000
 
 var errConverged = errors.New("the state is as it was")
 
@@ -27,26 +27,24 @@ type run struct {
 	fold *network.Fold
 	at   int64
 
-	// unsaved counts the events since the last snapshot, the first of which was
-	// at unsavedSince.
-	unsaved      int
-	unsavedSince int64
+	// unsaved counts the events since the last snapshot, which had stateBytes.
+	unsaved, stateBytes int
+	// tipped is the value of folded when the run last wrote the tip.
+	tipped int
 
 	// former are the snapshots ahead that the run supersedes, and late the
 	// intervals that it has yet to pass.
 	former []derived.Snapshot
 	late   []derived.Interval
 
-	records   []derived.Closed
+	records   derived.RecordBatch
 	snapshots []derived.Snapshot
 	heldBytes int
 	// flushed, if set, is called when all through the time at is written.
 	flushed func() error
 }
 
-func (r *run) emit(record network.Record) {
-	r.records = append(r.records, derived.Closed{Record: record, Folded: r.at})
-}
+func (r *run) emit(record network.Record) { r.records.Add(record, r.at) }
 
 // foldThrough goes on to a time, or until errConverged.
 func (r *run) foldThrough(ctx context.Context, end int64) error {
@@ -76,9 +74,7 @@ func (r *run) foldThrough(ctx context.Context, end int64) error {
 }
 
 func (r *run) apply(e *events.Event) {
-	if r.unsaved++; r.unsaved == 1 {
-		r.unsavedSince = r.at
-	}
+	r.unsaved++
 	r.fold.Apply(e)
 	if r.folded++; r.folded%progressEvents == 0 && r.Progress != nil {
 		r.Progress(r.folded, e.Time)
@@ -95,7 +91,7 @@ func (r *run) leave(ctx context.Context, next int64) error {
 	if err := r.passFormer(ctx, next); err != nil {
 		return err
 	}
-	if r.unsaved > 0 && r.due(next) {
+	if r.due() {
 		r.snapshot()
 	}
 	return r.flushIfFull(ctx)
@@ -121,25 +117,36 @@ func (r *run) passFormer(ctx context.Context, next int64) error {
 	return nil
 }
 
-func (r *run) due(now int64) bool {
-	most, longest := r.cfg.SnapshotEvents, r.cfg.SnapshotInterval.Microseconds()
+// due lets snapshots cost a byte for each event, until that would make a replay
+// too long.
+func (r *run) due() bool {
+	most := min(max(r.stateBytes, minSnapshotEvents), r.cfg.SnapshotEvents)
 	if len(r.former) > 0 { // or each would be doubled by one a few events before it
-		most, longest = most*3/2, longest*3/2
+		most += most / 4
 	}
-	return r.unsaved >= most || now-r.unsavedSince >= longest
+	return r.unsaved >= most
+}
+
+// writeTip stores the state as it stands, if it has news that no snapshot has.
+func (r *run) writeTip(ctx context.Context) error {
+	if r.unsaved == 0 || r.tipped == r.folded {
+		return nil
+	}
+	r.tipped = r.folded
+	return derived.WriteTip(ctx, r.conn, derived.Snapshot{Run: r.id, Folded: r.at, State: r.fold.Snapshot()})
 }
 
 func (r *run) snapshot() (digest string) {
 	state := r.fold.Snapshot()
 	sum := sha256.Sum256(state)
 	r.snapshots = append(r.snapshots, derived.Snapshot{Run: r.id, Folded: r.at, Digest: string(sum[:]), State: state})
-	r.unsaved, r.heldBytes = 0, r.heldBytes+len(state)
+	r.unsaved, r.stateBytes, r.heldBytes = 0, len(state), r.heldBytes+len(state)
 	r.metrics.snapshots.Inc()
 	return string(sum[:])
 }
 
 func (r *run) flushIfFull(ctx context.Context) error {
-	if len(r.records) < maxHeldRecords && r.heldBytes < maxHeldBytes {
+	if r.records.Size()+r.heldBytes < maxHeldBytes {
 		return nil
 	}
 	if err := r.flush(ctx); err != nil || r.flushed == nil {
@@ -149,10 +156,10 @@ func (r *run) flushIfFull(ctx context.Context) error {
 }
 
 func (r *run) flush(ctx context.Context) error {
-	if err := derived.WriteRecords(ctx, r.conn, r.id, r.records); err != nil {
+	if err := r.records.Send(ctx, r.conn); err != nil {
 		return err
 	}
 	err := derived.WriteSnapshots(ctx, r.conn, r.snapshots)
-	r.records, r.snapshots, r.heldBytes = r.records[:0], nil, 0
+	r.snapshots, r.heldBytes = nil, 0
 	return err
 }

@@ -11,10 +11,9 @@ import (
 )
 
 const (
-	sweepInterval = time.Hour
-	// uncommittedLimit is how long a rebuild may take. Rows that no head shows
-	// are kept until they are this old.
-	uncommittedLimit = 24 * time.Hour
+	sweepInterval = 15 * time.Minute
+	// rebuildLimit is how long a rebuild may take.
+	rebuildLimit = 24 * time.Hour
 	// maxRuns bounds a head, which each restart and correction lengthens.
 	maxRuns = 256
 )
@@ -36,14 +35,18 @@ func (s *sweeper) sweepIfDue(ctx context.Context, conn driver.Conn, head derived
 	if s.visited, s.before = time.Now(), head; before.Starts == nil {
 		return nil
 	}
-	return sweep(ctx, conn, before, head, time.Now().Add(-uncommittedLimit))
+	return sweep(ctx, conn, before, head, time.Now())
 }
 
-// sweep deletes the rows from before a time that neither head needs.
-func sweep(ctx context.Context, conn driver.Conn, before, head derived.Head, old time.Time) error {
+// sweep deletes the rows that neither head needs, and no later one can. A step
+// of another deriver that began an interval ago has long been overtaken, so its
+// commit will not count. That of a rebuild, whose run is negative, always does.
+func sweep(ctx context.Context, conn driver.Conn, before, head derived.Head, now time.Time) error {
+	old := now.Add(-sweepInterval)
 	for _, table := range tables {
 		var p derived.Params
-		stale := fmt.Sprintf("stored < %s AND NOT (%s) AND NOT (%s)", p.Time(old), before.Visible(&p), head.Visible(&p))
+		stale := fmt.Sprintf("stored < if(run < 0 AND NOT has(%s, run), %s, %s) AND NOT (%s) AND NOT (%s)",
+			p.Ints(head.Runs), p.Time(now.Add(-rebuildLimit)), p.Time(old), before.Visible(&p), head.Visible(&p))
 		if err := deleteWhere(ctx, conn, &p, table, stale); err != nil {
 			return err
 		}

@@ -23,9 +23,11 @@ type Head struct {
 	// Runs[i] counts from Starts[i] until the next start. The last run is 0,
 	// which is none: nothing is derived from its start on.
 	Starts, Runs []int64
-	// Every arrival up to Horizon is derived, and so are the later ones in Seen.
+	// Every arrival up to Horizon is known, and so are the later ones in Seen.
 	Horizon int64
 	Seen    []uint64
+	// Late holds the known arrivals that await a correction.
+	Late []Interval
 }
 
 // ReadHead returns the head in force, without its Seen. One that was derived
@@ -33,9 +35,13 @@ type Head struct {
 func ReadHead(ctx context.Context, conn driver.Conn) (Head, error) {
 	h := Head{Starts: []int64{0}, Runs: []int64{0}}
 	rules := uint16(network.SnapshotVersion)
+	var late []int64
 	err := new(Params).Select(ctx, conn,
-		"SELECT version, writer, starts, runs, horizon, rules FROM derived_head ORDER BY version DESC, writer DESC LIMIT 1",
-		[]any{&h.Version, &h.Writer, &h.Starts, &h.Runs, &h.Horizon, &rules}, nil)
+		"SELECT version, writer, starts, runs, horizon, late, rules FROM derived_head ORDER BY version DESC, writer DESC LIMIT 1",
+		[]any{&h.Version, &h.Writer, &h.Starts, &h.Runs, &h.Horizon, &late, &rules}, nil)
+	for ends := range slices.Chunk(late, 2) {
+		h.Late = append(h.Late, Interval{ends[0], ends[len(ends)-1]})
+	}
 	if rules != network.SnapshotVersion {
 		h = h.Cleared()
 	}
@@ -85,8 +91,12 @@ func (h *Head) Commit(ctx context.Context, conn driver.Conn, writer int64, open 
 		}
 		encoded[i] = string(text)
 	}
+	var late []int64
+	for _, span := range h.Late {
+		late = append(late, span.First, span.Last)
+	}
 	h.Version, h.Writer = h.Version+1, writer
-	return Insert(ctx, conn, "derived_head (published, version, writer, rules, starts, runs, horizon, seen, open)", 1, func(int) []any {
-		return []any{open != nil, h.Version, h.Writer, uint16(network.SnapshotVersion), h.Starts, h.Runs, h.Horizon, h.Seen, encoded}
+	return Insert(ctx, conn, "derived_head (published, version, writer, rules, starts, runs, horizon, seen, late, open)", 1, func(int) []any {
+		return []any{open != nil, h.Version, h.Writer, uint16(network.SnapshotVersion), h.Starts, h.Runs, h.Horizon, h.Seen, late, encoded}
 	})
 }

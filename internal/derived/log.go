@@ -47,12 +47,20 @@ func CountLog(ctx context.Context, conn driver.Conn, after, through, most int64)
 	return n, err
 }
 
-// SumLog gives checksums of the log after a time, through each of two later
-// ones. They change when an event is added.
-func SumLog(ctx context.Context, conn driver.Conn, after, first, second int64) (sums [2]uint64, err error) {
+// Sum is a checksum of events, in any order.
+type Sum uint64
+
+// Add takes in an event.
+func (s *Sum) Add(e *events.Event) {
+	*s += Sum((uint64(e.Time.UnixMicro()) ^ uint64(e.Epoch)) * (2*e.Seq + 1))
+}
+
+// SumLog gives the [Sum] of the rows after one time and through another. An
+// event counts once for each copy that has not yet merged.
+func SumLog(ctx context.Context, conn driver.Conn, after, through int64) (Sum, error) {
 	var p Params
-	err = p.Select(ctx, conn, fmt.Sprintf(
-		"WITH cityHash64(time, epoch, seq) AS h SELECT sumIf(h, time <= %s), sum(h) FROM event_log WHERE %s",
-		p.Micros(first), between(&p, after, second)), []any{&sums[0], &sums[1]}, nil)
-	return sums, err
+	var sum uint64
+	err := p.Select(ctx, conn, "SELECT sum(bitXor(toUInt64(toUnixTimestamp64Micro(time)), epoch) * (2 * seq + 1)) FROM event_log WHERE "+
+		between(&p, after, through), []any{&sum}, nil)
+	return Sum(sum), err
 }

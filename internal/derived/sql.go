@@ -112,9 +112,7 @@ func Insert(ctx context.Context, conn driver.Conn, target string, n int, row fun
 			err = fmt.Errorf("write to %s: %w", table, err)
 		}
 	}()
-	// An insert that a server queued would let the head be seen before its rows.
-	ctx = clickhouse.Context(ctx, clickhouse.WithSettings(clickhouse.Settings{"async_insert": 0, "max_partitions_per_insert_block": 0}))
-	batch, err := conn.PrepareBatch(ctx, "INSERT INTO "+target)
+	batch, err := conn.PrepareBatch(inserting(ctx), "INSERT INTO "+target)
 	if err != nil {
 		return err
 	}
@@ -125,6 +123,12 @@ func Insert(ctx context.Context, conn driver.Conn, target string, n int, row fun
 		}
 	}
 	return batch.Send()
+}
+
+// inserting keeps a server from queueing an insert, which would let a head be
+// seen before its rows.
+func inserting(ctx context.Context) context.Context {
+	return clickhouse.Context(ctx, clickhouse.WithSettings(clickhouse.Settings{"async_insert": 0, "max_partitions_per_insert_block": 0}))
 }
 
 // Time converts microseconds since 1970.

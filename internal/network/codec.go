@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"time"
@@ -15,8 +16,8 @@ type codec struct {
 	broken  bool
 	numbers map[string]uint64
 	texts   []string
-	// now makes times short: they are written as their distance from it.
-	now instant
+	// last makes times short: each is written as its distance from the one before.
+	last instant
 }
 
 func (c *codec) word(v *uint64) {
@@ -30,6 +31,18 @@ func (c *codec) word(v *uint64) {
 		return
 	}
 	c.data = c.data[n:]
+}
+
+// fixed is for a value whose bits are all likely to count.
+func (c *codec) fixed(v *uint64) {
+	switch {
+	case !c.reading:
+		c.data = binary.LittleEndian.AppendUint64(c.data, *v)
+	case len(c.data) < 8:
+		c.fail()
+	default:
+		*v, c.data = binary.LittleEndian.Uint64(c.data), c.data[8:]
+	}
 }
 
 func (c *codec) fail() { c.broken, c.data = true, nil }
@@ -61,7 +74,7 @@ func (c *codec) flags(values ...*bool) {
 
 func (c *codec) float(v *float64) {
 	bits := math.Float64bits(*v)
-	c.word(&bits)
+	c.fixed(&bits)
 	*v = math.Float64frombits(bits)
 }
 
@@ -70,16 +83,17 @@ func (c *codec) instants(values ...*instant) {
 		// Zero stays zero, and the distances from zero up move over for it.
 		var d int64
 		if *v != 0 {
-			if d = int64(*v - c.now); d >= 0 {
+			if d = int64(*v - c.last); d >= 0 {
 				d++
 			}
 		}
 		switch d = c.signed(d); {
 		case d > 0:
-			*v = c.now + instant(d-1)
+			*v = c.last + instant(d-1)
 		case d < 0:
-			*v = c.now + instant(d)
+			*v = c.last + instant(d)
 		}
+		c.last = cmp.Or(*v, c.last)
 	}
 }
 
@@ -97,9 +111,16 @@ func (c *codec) strings(values ...*string) {
 	}
 }
 
+// emptyString is a length of zero.
+const emptyString = 1
+
 // string uses the low bit to tell a length, followed by text, from a number.
 func (c *codec) string(v *string) {
 	if !c.reading {
+		if *v == "" {
+			c.data = append(c.data, emptyString)
+			return
+		}
 		code, known := c.numbers[*v]
 		if known {
 			c.word(&code)
@@ -112,6 +133,8 @@ func (c *codec) string(v *string) {
 	var code uint64
 	c.word(&code)
 	switch n := code >> 1; {
+	case code == emptyString:
+		*v = ""
 	case code&1 == 0 && n < uint64(len(c.texts)):
 		*v = c.texts[n]
 	case code&1 == 1 && n <= uint64(len(c.data)):
@@ -119,6 +142,19 @@ func (c *codec) string(v *string) {
 		c.texts = append(c.texts, *v)
 	default:
 		c.fail()
+	}
+}
+
+// unique is for a string that is not worth a number.
+func (c *codec) unique(v *string) {
+	n := uint64(len(*v))
+	switch c.word(&n); {
+	case !c.reading:
+		c.data = append(c.data, *v...)
+	case n > uint64(len(c.data)):
+		c.fail()
+	default:
+		*v, c.data = string(c.data[:n]), c.data[n:]
 	}
 }
 

@@ -6,7 +6,6 @@
 package network
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -200,29 +199,6 @@ func withName(set []string, name string) []string {
 func without[T comparable](list []T, item T) []T {
 	return slices.DeleteFunc(list, func(other T) bool { return other == item })
 }
-
-// hash is FNV-1a, which hash/fnv offers only with allocations.
-type hash uint64
-
-const fnvPrime = 1099511628211
-
-func newHash() hash { return 14695981039346656037 }
-
-func (h hash) text(s string) hash {
-	for i := range len(s) {
-		h = (h ^ hash(s[i])) * fnvPrime
-	}
-	return (h ^ 0xFF) * fnvPrime
-}
-
-func (h hash) word(v uint64) hash {
-	for range 8 {
-		h, v = (h^hash(v&0xFF))*fnvPrime, v>>8
-	}
-	return h
-}
-
-func (h hash) String() string { return fmt.Sprintf("%016x", uint64(h)) }
 
 func isTetrapol(protocol string) bool {
 	return protocol == events.ProtocolSTCP || protocol == events.ProtocolTSDU

@@ -2,7 +2,9 @@ package network
 
 import (
 	"cmp"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/cchmon/cchmon/events"
 )
@@ -16,10 +18,10 @@ func (f *Fold) View() View {
 	}
 	v.Simulated = slices.ContainsFunc(v.Sources, func(s Source) bool { return s.Simulated })
 	v.UnwatchedNeighbours = f.unwatchedNeighbours(v.Cells)
-	for u := f.units.oldest; u != nil; u = u.newer {
+	byName := func(a, b *unit) int { return compareNames(a.key.network, a.key.unit, b.key.network, b.key.unit) }
+	for _, u := range slices.SortedFunc(maps.Values(f.units.byKey), byName) {
 		v.Units = append(v.Units, u.view())
 	}
-	slices.SortFunc(v.Units, func(a, b Unit) int { return compareNames(a.Network, a.Unit, b.Network, b.Unit) })
 	return v
 }
 
@@ -56,49 +58,6 @@ func (f *Fold) Cells() []Cell {
 	return list
 }
 
-// Open returns the records that have not closed, oldest first.
-func (f *Fold) Open() []Record {
-	list := []Record{}
-	for _, s := range f.sources {
-		if state := s.linkState(); state != Unknown {
-			list = append(list, s.linkRecord(state))
-		}
-	}
-	cells := inOrder(f.cells)
-	for _, c := range cells {
-		list = c.appendOpen(list)
-	}
-	for _, k := range callsIn(cells) {
-		list = append(list, k.record())
-	}
-	for _, p := range inOrder(f.privates) {
-		list = append(list, p.record(0))
-	}
-	for _, em := range f.emergencies {
-		if em.Ended.IsZero() {
-			list = append(list, em.record())
-		}
-	}
-	slices.SortFunc(list, func(a, b Record) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.ID, b.ID)) })
-	return list
-}
-
-func (c *cell) appendOpen(list []Record) []Record {
-	if c.key.cell != "" {
-		list = append(list, c.watchRecord())
-	}
-	if c.fallback.start != 0 {
-		list = append(list, c.fallbackRecord())
-	}
-	for _, ch := range c.channels {
-		list = append(list, c.channelRecord(ch))
-	}
-	for _, a := range c.attempts {
-		list = append(list, c.attemptRecord(a))
-	}
-	return list
-}
-
 // callsIn returns each call that is on the air in any of the cells, once.
 func callsIn(cells []*cell) (calls []*call) {
 	seen := map[*call]bool{}
@@ -121,23 +80,6 @@ func (s *source) view(now instant) Source {
 		Backlog: s.health.Backlog, JournalUsed: s.health.JournalUsed,
 		ClockSuspect: s.clockSuspect, ClockReason: s.clockReason, ClockAt: s.clockAt.time(),
 		Imported: s.imported, Simulated: s.simulated,
-	}
-}
-
-func (r *readings) quality() Reception {
-	q := Reception{Level: r.level, DBm: r.dbm}
-	if n := r.reception; n.Frames > 0 {
-		q.FrameErrorRate = new(float64(min(max(n.Lost, 0), n.Frames)) / float64(n.Frames))
-	}
-	return q
-}
-
-func (r *Reception) improve(other Reception) {
-	if other.Level > r.Level {
-		r.Level, r.DBm = other.Level, other.DBm
-	}
-	if rate := other.FrameErrorRate; rate != nil && (r.FrameErrorRate == nil || *rate < *r.FrameErrorRate) {
-		r.FrameErrorRate = rate
 	}
 }
 
@@ -196,7 +138,10 @@ func (f *Fold) unwatchedNeighbours(cells []Cell) []Neighbour {
 // compareNames sorts by network, and then shorter names first, which puts cell
 // 1-2-9 before 1-2-10.
 func compareNames(networkA, a, networkB, b string) int {
-	return cmp.Or(cmp.Compare(networkA, networkB), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
+	if networkA != networkB {
+		return strings.Compare(networkA, networkB)
+	}
+	return cmp.Or(len(a)-len(b), strings.Compare(a, b))
 }
 
 // copied is [slices.Clone] that never gives nil, which JSON would show as null.

@@ -1,19 +1,17 @@
 package network
 
 import (
-	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
+	"sync"
 
-	"github.com/cchmon/cchmon/events"
+	"github.com/klauspost/compress/zstd"
 )
 
 // SnapshotVersion changes with the layout of a snapshot and with the rules of
 // the fold. What was derived under another version must be derived again.
-const SnapshotVersion = 1
+const SnapshotVersion = 2
 
 // MaxSnapshotSize bounds a snapshot once it is decompressed.
 const MaxSnapshotSize = 1 << 30
@@ -23,16 +21,21 @@ var ErrSnapshotVersion = errors.New("snapshot is of another version")
 
 var errSnapshotBroken = errors.New("snapshot is damaged")
 
-// Snapshot returns the whole state: a version octet, then gzip. Folds of the
-// same events up to the same time give the same bytes.
-func (f *Fold) Snapshot() []byte {
-	out := bytes.NewBuffer([]byte{SnapshotVersion})
-	// The level is valid, and writing to memory cannot fail.
-	w, _ := gzip.NewWriterLevel(out, gzip.BestSpeed)
-	_, _ = w.Write(f.encode())
-	_ = w.Close()
-	return out.Bytes()
-}
+// The options are valid, so neither can fail.
+var (
+	compressor = sync.OnceValue(func() *zstd.Encoder {
+		e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithAllLitEntropyCompression(true))
+		return e
+	})
+	decompressor = sync.OnceValue(func() *zstd.Decoder {
+		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(MaxSnapshotSize))
+		return d
+	})
+)
+
+// Snapshot returns the whole state: a version octet, then Zstandard. Folds of
+// the same events up to the same time give the same bytes.
+func (f *Fold) Snapshot() []byte { return compressor().EncodeAll(f.encode(), []byte{SnapshotVersion}) }
 
 // Restore returns a fold that goes on exactly as the one that gave the snapshot
 // would have. emit is as for [New].
@@ -43,11 +46,7 @@ func Restore(snapshot []byte, emit func(Record)) (*Fold, error) {
 	if snapshot[0] != SnapshotVersion {
 		return nil, fmt.Errorf("%w: %d, expected %d", ErrSnapshotVersion, snapshot[0], SnapshotVersion)
 	}
-	r, err := gzip.NewReader(bytes.NewReader(snapshot[1:]))
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errSnapshotBroken, err)
-	}
-	data, err := io.ReadAll(io.LimitReader(r, MaxSnapshotSize))
+	data, err := decompressor().DecodeAll(snapshot[1:], nil)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errSnapshotBroken, err)
 	}
@@ -116,6 +115,7 @@ func decode(data []byte, emit func(Record)) (*Fold, error) {
 		f.index(em)
 		f.schedule(em)
 	}
+	f.units.byKey = make(map[unitKey]*unit, len(im.units))
 	for _, u := range im.units {
 		f.units.push(u)
 	}
@@ -124,7 +124,6 @@ func decode(data []byte, emit func(Record)) (*Fold, error) {
 
 func (f *Fold) visit(c *codec, im *image) {
 	c.instants(&f.now)
-	c.now = f.now
 	c.word(&f.created)
 	c.ints(&f.overLimit)
 	eachPointer(c, &im.sources, func(s *source) {
@@ -181,159 +180,4 @@ func visitActive(c *codec, calls []*call, places map[*call]int, sp **span) {
 		return
 	}
 	*sp = calls[i].spans[j]
-}
-
-func (p *period) visit(c *codec) {
-	c.word((*uint64)(&p.id))
-	c.instants(&p.start)
-	c.string(&p.cause)
-	c.names(&p.heardBy)
-	c.flags(&p.imported, &p.simulated)
-}
-
-func (s *source) visit(c *codec) {
-	c.word(&s.order)
-	c.word((*uint64)(&s.epoch))
-	c.word(&s.seq)
-	c.strings(&s.name, &s.protocol, &s.link, &s.linkReason, &s.registration, &s.registrationReason,
-		&s.network, &s.cell, &s.mode, &s.health.Collector, &s.alarmState, &s.alarmReason, &s.clockReason)
-	c.instants(&s.lastHeard, &s.registrationSince, &s.alarmSince, &s.alarmLast, &s.clockAt)
-	c.flags(&s.imported, &s.simulated, &s.silent, &s.clockSuspect)
-	c.ints(&s.health.Interval, &s.health.Backlog, &s.health.JournalUsed, &s.reception.Frames, &s.reception.Lost, &s.level, &s.dbm)
-	s.linkPeriod.visit(c)
-	each(c, &s.listed, func(n *channelName) { n.visit(c) })
-	each(c, &s.emergencyCalls, func(ec *emergencyCall) { c.strings(&ec.call, &ec.emergency) })
-	each(c, &s.held, func(list *heldList) {
-		c.string((*string)(&list.kind))
-		c.instants(&list.at)
-		each(c, &list.entries, func(e *events.Entry) {
-			c.ints(&e.ID, &e.Priority)
-			c.strings(&e.Group, &e.Cell, &e.Type)
-			c.flags(&e.Umbrella)
-			c.names(&e.Members)
-		})
-	})
-}
-
-func (n *channelName) visit(c *codec) {
-	c.flags(&n.ech, &n.crisis)
-	if n.ech {
-		c.string(&n.cell)
-	} else {
-		c.ints(&n.id)
-	}
-}
-
-func (k *cellKey) visit(c *codec) { c.strings(&k.network, &k.cell, &k.source) }
-
-func (k *channelKey) visit(c *codec) {
-	c.strings(&k.network, &k.class, &k.place)
-	c.ints(&k.id)
-}
-
-func (k *callKey) visit(c *codec) {
-	k.channelKey.visit(c)
-	c.string(&k.group)
-}
-
-func (s *subject) visit(c *codec) {
-	c.strings(&s.callType, &s.group, &s.origin, &s.unit, &s.encryption)
-	c.ints(&s.channel, &s.priority)
-}
-
-func (c *cell) visit(v *codec) {
-	v.word(&c.order)
-	c.key.visit(v)
-	v.strings(&c.base, &c.mode)
-	v.instants(&c.lastLeft, &c.relistBy, &c.modeSince)
-	v.flags(&c.emptied)
-	c.watch.visit(v)
-	c.fallback.visit(v)
-	v.names(&c.neighbours)
-	eachPointer(v, &c.channels, func(ch *channel) {
-		ch.visit(v)
-		ch.name.visit(v)
-		v.strings(&ch.kind, &ch.group)
-		v.ints(&ch.priority)
-		v.names(&ch.members)
-		v.flags(&ch.confirmed)
-	})
-	each(v, &c.coverages, func(cov *Coverage) {
-		v.ints(&cov.ID)
-		v.flags(&cov.Umbrella)
-	})
-	each(v, &c.talkgroups, func(g *Talkgroup) {
-		v.string(&g.Group)
-		v.ints(&g.Coverage)
-	})
-	eachPointer(v, &c.attempts, func(a *attempt) {
-		a.period.visit(v)
-		a.subject.visit(v)
-		a.key.visit(v)
-		v.string((*string)(&a.kind))
-		v.instants(&a.last)
-	})
-	each(v, &c.congestion, func(m *minuteCount) {
-		m.minute = v.signed(m.minute)
-		v.ints(&m.Queued, &m.Failed)
-	})
-}
-
-func (k *call) visit(c *codec) {
-	k.period.visit(c)
-	k.subject.visit(c)
-	k.key.visit(c)
-	c.names(&k.talkers)
-	c.ints(&k.open, &k.seen)
-	c.string(&k.reason)
-	eachPointer(c, &k.spans, func(sp *span) {
-		sp.call = k
-		sp.cell.visit(c)
-		c.instants(&sp.start, &sp.end, &sp.last, &sp.blindAt)
-		c.names(&sp.heardBy)
-		c.strings(&sp.ref, &sp.talker)
-	})
-}
-
-func (p *privateCall) visit(c *codec) {
-	c.word(&p.order)
-	p.period.visit(c)
-	p.subject.visit(c)
-	c.strings(&p.parties.network, &p.parties.unit, &p.parties.peer, &p.cell)
-	c.instants(&p.connected, &p.last)
-	each(c, &p.refs, func(r *callRef) { c.strings(&r.source, &r.call) })
-}
-
-func (em *emergency) visit(c *codec) {
-	c.word(&em.order)
-	em.key.visit(c)
-	c.strings(&em.ID, &em.Network, &em.Unit, &em.Cell, &em.Group, &em.ChannelType, &em.ChannelCell, &em.Reason)
-	c.times(&em.Opened, &em.LastSignal, &em.ChannelAt, &em.FirstActivation, &em.PositionAt, &em.Ended)
-	c.instants(&em.waitFrom)
-	c.ints(&em.SignalCount, &em.Channel)
-	c.flags(&em.listed, &em.Imported, &em.Simulated)
-	c.names(&em.Signals)
-	c.names(&em.HeardBy)
-	c.names(&em.HeardIn)
-	if !em.PositionAt.IsZero() {
-		if c.reading {
-			em.Position = new(events.Position)
-		}
-		visitPosition(c, em.Position)
-	}
-}
-
-func (u *unit) visit(c *codec) {
-	c.strings(&u.key.network, &u.key.unit, &u.cell)
-	c.instants(&u.lastHeard, &u.statusAt, &u.positionAt)
-	c.ints(&u.status)
-	if u.positionAt != 0 {
-		visitPosition(c, &u.position)
-	}
-}
-
-func visitPosition(c *codec, p *events.Position) {
-	c.float(&p.Lat)
-	c.float(&p.Lon)
-	c.ints(&p.Accuracy)
 }

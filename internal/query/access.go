@@ -50,7 +50,7 @@ func (r *Reader) AccessLog(ctx context.Context, req Request) (Page[Access], erro
 	var p derived.Params
 	var list []Access
 	err = p.Rows(ctx, r.conn, "SELECT time, id, user, address, action, parameters FROM "+accessTable(r.store)+
-		" WHERE "+l.rest().sql(&p, "time")+l.pageSQL(&p, "time", "id"), func(rows driver.Rows) error {
+		" FINAL WHERE "+l.rest().sql(&p, "time")+l.pageSQL(&p, "time", "id"), func(rows driver.Rows) error {
 		var a Access
 		err := rows.Scan(&a.Time, &a.id, &a.User, &a.Address, &a.Action, &a.Parameters)
 		a.Time = a.Time.UTC()

@@ -161,7 +161,7 @@ func (r *Reader) watched(ctx context.Context, now *replay, c charting) (map[Key]
 // endOf takes what is open to last until the replay's instant.
 func (now *replay) endOf(end time.Time) time.Time {
 	if end.IsZero() {
-		return now.view.At
+		return now.at
 	}
 	return end
 }
@@ -176,28 +176,7 @@ func (r *Reader) traffic(ctx context.Context, now *replay, c charting, only set)
 		t.addRecord(record, now, c)
 	}
 	var p derived.Params
-	column, counted := c.by.column(), "n = 1"
-	if c.by == ByCell {
-		column, counted = "span.1", "1"
-	}
-	sql := fmt.Sprintf(`SELECT key_network, key_id, bucket, countIf(begins AND kind = 'call'),
-			countIf(begins AND kind = 'queued'), countIf(begins AND kind = 'failed'),
-			sum(least(until, %[1]s + (bucket + 1) * %[2]s) - greatest(since, %[1]s + bucket * %[2]s))
-		FROM (
-			SELECT *, arrayJoin(range(first_bucket, %[3]s + 1)) AS bucket, counted AND bucket = first_bucket AS begins
-			FROM (
-				SELECT kind, %[4]s, toUnixTimestamp64Micro(start) + span.2 AS began, %[5]s AND began >= %[6]s AS counted,
-					greatest(began, %[6]s) AS since, least(began + span.3, %[7]s) AS until, %[8]s AS first_bucket
-				FROM (
-					SELECT kind, network, %[9]s, type, start, arrayFilter(s -> %[10]s,
-						if(empty(span_cells), [(toString(cell), 0, 0)], arrayZip(span_cells, span_offsets, span_lengths))) AS spans
-					FROM derived_records WHERE %[11]s
-				) ARRAY JOIN spans AS span, arrayEnumerate(spans) AS n
-				WHERE since <= until AND %[12]s
-			)
-		) GROUP BY key_network, key_id, bucket`,
-		p.Int(c.origin), p.Int(c.step), c.indexSQL(&p, "until"), keySQL(c.by, column), counted, p.Int(c.from), p.Int(c.to),
-		c.indexSQL(&p, "since"), ByGroup.column(), c.cells.sql(&p, "s.1"), s.where(&p), only.sql(&p, "key_id"))
+	sql := trafficSQL(&p, s, c, only)
 	var k Key
 	var bucket int64
 	var n tally
@@ -209,7 +188,41 @@ func (r *Reader) traffic(ctx context.Context, now *replay, c charting, only set)
 	return t, err
 }
 
-// addRecord does for the tail what traffic's SQL does for the rest.
+// trafficSQL first sums the spans that begin and end in the same two buckets,
+// and then spreads each sum over the buckets between.
+func trafficSQL(p *derived.Params, s selection, c charting, only set) string {
+	column, counted := c.by.column(), "n <= 1"
+	switch {
+	case c.by == ByCell:
+		column, counted = "if(n = 0, cell, span_cell)", "1"
+	case len(c.cells) > 0:
+		counted = "n = arrayFirstIndex(x -> " + c.cells.sql(p, "x") + ", span_cells)"
+	}
+	buckets, keys := c.indexSQL(p, "since")+" AS first, "+c.indexSQL(p, "until")+" AS last", "key_network, key_id, first, last"
+	if c.count() == 1 {
+		buckets = "toInt64(0) AS first, toInt64(0) AS last"
+	}
+	inCells := "1"
+	if len(c.cells) > 0 {
+		inCells = "(n = 0 OR " + c.cells.sql(p, "span_cell") + ")"
+	}
+	return fmt.Sprintf(`SELECT key_network, key_id, bucket, sumIf(calls, bucket = first), sumIf(queued, bucket = first),
+			sumIf(failed, bucket = first), sum(
+				if(bucket = last, untils, spans * (%[1]s + (bucket + 1) * %[2]s)) - if(bucket = first, sinces, spans * (%[1]s + bucket * %[2]s)))
+		FROM (
+			WITH toUnixTimestamp64Micro(start) + span_offset AS began, %[3]s AND began >= %[4]s AS counted,
+				greatest(began, %[4]s) AS since, least(began + span_length, %[5]s) AS until
+			SELECT %[6]s, %[7]s, countIf(counted AND is_call) AS calls, countIf(counted AND is_queued) AS queued,
+				countIf(counted AND NOT is_call AND NOT is_queued) AS failed, toInt64(count()) AS spans, sum(since) AS sinces, sum(until) AS untils
+			FROM (SELECT *, kind = 'call' AS is_call, kind = 'queued' AS is_queued FROM derived_records WHERE %[8]s)
+			LEFT ARRAY JOIN span_cells AS span_cell, span_offsets AS span_offset, span_lengths AS span_length, arrayEnumerate(span_offsets) AS n
+			WHERE since <= until AND %[9]s AND %[10]s GROUP BY %[11]s
+		) ARRAY JOIN range(first, last + 1) AS bucket GROUP BY key_network, key_id, bucket`,
+		p.Int(c.origin), p.Int(c.step), counted, p.Int(c.from), p.Int(c.to), keySQL(c.by, column), buckets, s.where(p),
+		inCells, only.sql(p, "key_id"), keys)
+}
+
+// addRecord does for the tail what [trafficSQL] does for the rest.
 func (t tallies) addRecord(r *network.Record, now *replay, c charting) {
 	spans := r.Spans
 	if len(spans) == 0 {

@@ -28,7 +28,7 @@ func (r *Reader) Alerts(ctx context.Context, req Request) (Page[alertlog.Record]
 func (r *Reader) scanAlerts(ctx context.Context, p *derived.Params, where string) ([]alertlog.Record, error) {
 	list := []alertlog.Record{}
 	err := p.Rows(ctx, r.conn, `SELECT id, time, kind, alert_id, name, status, labels, annotations, starts_at, ends_at,
-		late, receiver, outcome, attempts, error FROM alert_log WHERE `+where, func(rows driver.Rows) error {
+		late, receiver, outcome, attempts, error FROM alert_log FINAL WHERE `+where, func(rows driver.Rows) error {
 		var a alertlog.Record
 		var ends *time.Time
 		var attempts int32

@@ -109,9 +109,9 @@ func keySQL(by Dimension, column string) string {
 	case Total:
 		return "'' AS key_network, '' AS key_id"
 	case ByCell, ByGroup, ByUnit:
-		return "toString(network) AS key_network, toString(" + column + ") AS key_id"
+		return "network AS key_network, " + column + " AS key_id"
 	default:
-		return "'' AS key_network, toString(" + column + ") AS key_id"
+		return "'' AS key_network, " + column + " AS key_id"
 	}
 }
 

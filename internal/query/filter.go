@@ -156,9 +156,12 @@ func (m *Matcher) matchRecord(r *network.Record) bool {
 		(m.sources.passes(r.Source) || m.sources.passes(r.HeardBy...)) && (m.units.passes(r.Unit, r.Peer) || m.units.passes(r.Talkers...))
 }
 
-func (m *Matcher) recordSQL(p *derived.Params) string {
-	return all(m.cells.sql(p, "cell", "[]span_cells", "[]JSONExtract(emergency, 'heard_in', 'Array(String)')"),
-		m.networks.sql(p, "network"), m.groups.sql(p, "`group`"),
+func (m *Matcher) recordSQL(p *derived.Params, kinds set) string {
+	cells := []string{"cell", "[]span_cells"}
+	if kinds[string(network.RecordEmergency)] {
+		cells = append(cells, "[]JSONExtract(emergency, 'heard_in', 'Array(String)')")
+	}
+	return all(m.cells.sql(p, cells...), m.networks.sql(p, "network"), m.groups.sql(p, "`group`"),
 		m.sources.sql(p, "source", "[]heard_by"), m.units.sql(p, "unit", "peer", "[]talkers"))
 }
 

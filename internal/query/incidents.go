@@ -62,8 +62,8 @@ func (r *Reader) Incident(ctx context.Context, id string) (*IncidentReport, erro
 		return nil, err
 	}
 	report := &IncidentReport{
-		Incident: newIncident(*e, names), Generated: now.view.At, Provisional: now.provisional,
-		Window: Window{storable(e.Opened.Add(-IncidentMargin)), now.view.At},
+		Incident: newIncident(*e, names), Generated: now.at, Provisional: now.provisional,
+		Window: Window{storable(e.Opened.Add(-IncidentMargin)), now.at},
 	}
 	if !e.Ended.IsZero() {
 		report.Window.To = earlier(report.Window.To, e.Ended.Add(IncidentMargin))

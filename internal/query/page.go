@@ -79,7 +79,7 @@ func (l listing) pageSQL(p *derived.Params, timeColumn, keyColumn string) string
 	if l.after != nil {
 		sql = fmt.Sprintf(" AND (%s, %s) %s (%s, %s)", timeColumn, keyColumn, beyond, p.Micros(l.after.Time), p.Text(l.after.Key))
 	}
-	return sql + fmt.Sprintf(" ORDER BY %[1]s %[3]s, %[2]s %[3]s LIMIT 1 BY %[1]s, %[2]s LIMIT %[4]s",
+	return sql + fmt.Sprintf(" ORDER BY %[1]s %[3]s, %[2]s %[3]s LIMIT %[4]s",
 		timeColumn, keyColumn, order, p.Int(int64(l.limit)+1))
 }
 

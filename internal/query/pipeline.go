@@ -17,7 +17,7 @@ func (r *Reader) Pipeline(ctx context.Context, req Request) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	report := &Pipeline{At: now.view.At, Sources: []SourceHealth{}}
+	report := &Pipeline{At: now.at, Sources: []SourceHealth{}}
 	if through := now.head.Through(); through >= 0 {
 		report.DerivedThrough = derived.Time(through)
 	}
@@ -45,7 +45,7 @@ func (r *Reader) Pipeline(ctx context.Context, req Request) (*Pipeline, error) {
 	for _, gap := range gaps {
 		troubles[gap.Source] = SourceHealth{Gaps: troubles[gap.Source].Gaps + 1, Lost: troubles[gap.Source].Lost + gap.Lost}
 	}
-	for _, s := range now.view.Sources {
+	for _, s := range now.fold.Sources() {
 		h := troubles[s.Source]
 		h.Source, h.SetAside = s, int(setAside[s.Source])
 		h.CellName = l.names.Cell(s.Network, s.Cell)

@@ -45,7 +45,7 @@ func (r *Reader) Positions(ctx context.Context, req Request) ([]Position, error)
 
 // emergencyPositions also gives each unit's place in the list.
 func (r *Reader) emergencyPositions(ctx context.Context, now *replay, l listing) ([]Position, map[Key]int, error) {
-	end := earlier(l.To, now.view.At)
+	end := earlier(l.To, now.at)
 	open, err := r.allRecords(ctx, now.selectRecords(Window{end, end}, l.Matcher, network.RecordEmergency))
 	list, places := []Position{}, map[Key]int{}
 	for _, record := range open {

@@ -30,7 +30,7 @@ type Options struct {
 }
 
 // MaxCorrection is the most events that a reader folds again for late ones.
-const MaxCorrection = 200_000
+const MaxCorrection = 400_000
 
 // Reader answers questions about the record. It is safe for concurrent use, and
 // should be kept, because it shares work between calls.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
-
 	"github.com/cchmon/cchmon/internal/derived"
 	"github.com/cchmon/cchmon/internal/network"
 )
@@ -45,36 +43,31 @@ func recordKinds() []network.RecordKind {
 
 // where picks the stored part. An emergency that was merged lives on in another.
 func (s selection) where(p *derived.Params) string {
-	return all(s.kinds.sql(p, "kind"), s.head.Overlapping(p, s.From, s.To, s.base), s.filter.recordSQL(p),
-		"reason != "+p.Text(network.ReasonMerged))
+	return all(s.kinds.sql(p, "kind"), s.head.Overlapping(p, s.From, s.To, s.base), s.filter.recordSQL(p, s.kinds),
+		"reason != '"+network.ReasonMerged+"'")
 }
 
 // tail gives the rest.
 func (s selection) tail(yield func(*network.Record) bool) {
-	for _, list := range [][]network.Record{s.closed, s.open} {
-		for i := range list {
-			r := &list[i]
-			picked := s.kinds[string(r.Kind)] && s.overlaps(r.Start, r.End) && r.Reason != network.ReasonMerged && s.filter.matchRecord(r)
-			if picked && !yield(r) {
-				return
-			}
+	picked := func(r *network.Record) bool {
+		return s.kinds[string(r.Kind)] && s.overlaps(r.Start, r.End) && r.Reason != network.ReasonMerged && s.filter.matchRecord(r)
+	}
+	for i := range s.closed {
+		if r := &s.closed[i]; picked(r) && !yield(r) {
+			return
 		}
 	}
-}
-
-func (r *Reader) scanRecords(ctx context.Context, p *derived.Params, where string) (list []network.Record, err error) {
-	err = p.Rows(ctx, r.conn, "SELECT "+derived.RecordColumns+" FROM derived_records WHERE "+where, func(rows driver.Rows) error {
-		record, err := derived.ScanRecord(rows)
-		list = append(list, record)
-		return err
-	})
-	return list, err
+	for r := range s.fold.OpenOf(func(kind network.RecordKind) bool { return s.kinds[string(kind)] }) {
+		if picked(&r) && !yield(&r) {
+			return
+		}
+	}
 }
 
 // allRecords gives a whole selection, by start.
 func (r *Reader) allRecords(ctx context.Context, s selection) ([]network.Record, error) {
 	var p derived.Params
-	list, err := r.scanRecords(ctx, &p, s.where(&p)+" LIMIT "+p.Int(MaxPeriods+1))
+	list, err := derived.ReadRecords(ctx, r.store, &p, s.where(&p)+" LIMIT "+p.Int(MaxPeriods+1))
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +107,7 @@ func (r *Reader) Records(ctx context.Context, req Request, kinds ...network.Reco
 	}
 	s := now.selectRecords(w, l.Matcher, kinds...)
 	var p derived.Params
-	list, err := r.scanRecords(ctx, &p, s.where(&p)+l.pageSQL(&p, "start", "id"))
+	list, err := derived.ReadRecords(ctx, r.store, &p, s.where(&p)+l.pageSQL(&p, "start", "id"))
 	if err != nil {
 		return Page[Record]{}, err
 	}

@@ -57,12 +57,12 @@ func (r *Reader) Values(ctx context.Context, req Request, of Dimension) ([]Key, 
 
 func (now *replay) known(of Dimension, m *Matcher) map[Key]bool {
 	found := map[Key]bool{}
-	for _, c := range now.view.Cells {
+	for _, c := range now.fold.Cells() {
 		if of == ByCell && m.matchCell(&c) {
 			found[Key{Network: c.Network, ID: c.Cell}] = true
 		}
 	}
-	for _, s := range now.view.Sources {
+	for _, s := range now.fold.Sources() {
 		if of == BySource && m.matchSource(&s) {
 			found[Key{ID: s.Source}] = true
 		}

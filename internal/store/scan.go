@@ -48,29 +48,45 @@ func (s *Store) Scan(ctx context.Context, q Query, each func(*events.Event) erro
 	withID := !slices.Contains(q.Omit, "id")
 	var last events.Event
 	given := 0
-	err := readRows(ctx, s, columns, q.sql(s, columns), q.Args, func(e *events.Event) error {
-		if e.Seq == last.Seq && events.Compare(e, &last) == 0 && (!q.Conflicts || e.Chain == last.Chain) {
+	// Copies can use up the rows that were asked for, and then more are. LIMIT BY
+	// would drop them, but makes the server read ten times as much.
+	for most := 2 * q.Limit; ; most *= 8 {
+		rows, resuming := 0, given > 0
+		err := readRows(ctx, s, columns, q.sql(s, columns, most), q.Args, func(e *events.Event) error {
+			rows++
+			if resuming = resuming && !q.follows(e, &last); resuming {
+				return nil
+			}
+			if e.Seq == last.Seq && events.Compare(e, &last) == 0 && (!q.Conflicts || e.Chain == last.Chain) {
+				return nil
+			}
+			last.Time, last.Source, last.Epoch, last.Seq, last.Chain = e.Time, e.Source, e.Epoch, e.Seq, e.Chain
+			if q.Keep {
+				e = new(*e)
+			}
+			if e.V = events.Version; withID {
+				e.ID = events.FormatID(e.Source, e.Epoch, e.Seq)
+			}
+			if err := each(e); err != nil {
+				return err
+			}
+			if given++; given == q.Limit {
+				return Stop
+			}
 			return nil
-		}
-		last.Time, last.Source, last.Epoch, last.Seq, last.Chain = e.Time, e.Source, e.Epoch, e.Seq, e.Chain
-		if q.Keep {
-			e = new(*e)
-		}
-		if e.V = events.Version; withID {
-			e.ID = events.FormatID(e.Source, e.Epoch, e.Seq)
-		}
-		if err := each(e); err != nil {
+		})
+		if errors.Is(err, Stop) {
+			return nil
+		} else if err != nil || rows < most || most == 0 {
 			return err
 		}
-		if given++; given == q.Limit {
-			return Stop
-		}
-		return nil
-	})
-	if errors.Is(err, Stop) {
-		return nil
 	}
-	return err
+}
+
+// follows reports whether the scan gives e after last.
+func (q Query) follows(e, last *events.Event) bool {
+	order := cmp.Or(events.Compare(e, last), slices.Compare(e.Chain[:], last.Chain[:]))
+	return order != 0 && (order < 0) == q.Descending
 }
 
 func isIdentity(column string) bool {
@@ -78,15 +94,15 @@ func isIdentity(column string) bool {
 }
 
 // sql needs no FINAL, because the order makes copies adjacent.
-func (q Query) sql(s *Store, columns native.Table[event]) string {
+func (q Query) sql(s *Store, columns native.Table[event], most int) string {
 	order := "time, source, epoch, seq, chain"
 	if q.Descending {
 		order = "time DESC, source DESC, epoch DESC, seq DESC, chain DESC"
 	}
 	sql := fmt.Sprintf("SELECT %s FROM %s WHERE %s ORDER BY %s",
 		columns.Names(), s.table(q.Audit, "event_log"), cmp.Or(q.Where, "1"), order)
-	if q.Limit > 0 {
-		sql += fmt.Sprintf(" LIMIT 1 BY time, source, epoch, seq, chain LIMIT %d", 2*q.Limit)
+	if most > 0 {
+		sql += fmt.Sprintf(" LIMIT %d", most)
 	}
 	return sql + fmt.Sprintf(" SETTINGS max_block_size = %d", scanBlockRows)
 }

@@ -17,8 +17,9 @@ FROM {{.Database}}.event_log
 GROUP BY intDiv(toUnixTimestamp64Micro(time), 3600000000);
 
 -- The row with the highest version says which run's rows count at each time:
--- runs[i] from starts[i], in microseconds. The views follow the last published
--- row, which also holds the records that were open, as JSON.
+-- runs[i] from starts[i], in microseconds. late has the two ends of each period
+-- that awaits correction. The views follow the last published row, which also
+-- holds the records that were open, as JSON.
 CREATE TABLE IF NOT EXISTS {{.Database}}.derived_head (
     published Bool,
     version   UInt64,
@@ -28,6 +29,7 @@ CREATE TABLE IF NOT EXISTS {{.Database}}.derived_head (
     runs      Array(Int64),
     horizon   Int64,
     seen      Array(UInt64),
+    late      Array(Int64),
     open      Array(String) CODEC(ZSTD(1))
 )
 ENGINE = {{engine "ReplacingMergeTree" "version"}}
@@ -45,6 +47,17 @@ ENGINE = {{engine "MergeTree"}}
 PARTITION BY toYear(folded) % 4 * 100 + toMonth(folded)
 ORDER BY folded
 SETTINGS {{synced}}, index_granularity = 256, index_granularity_bytes = 1048576;
+
+-- The latest state, which spares a replay of the present the events since the
+-- last snapshot. Each row replaces the one before.
+CREATE TABLE IF NOT EXISTS {{.Database}}.derived_tip (
+    run    Int64,
+    folded DateTime64(6, 'UTC'),
+    state  String CODEC(NONE)
+)
+ENGINE = {{engine "ReplacingMergeTree"}}
+ORDER BY tuple()
+SETTINGS {{synced}};
 
 -- folded is the fold's time when it closed the record, and reach classes how
 -- long after its start that was. Spans are in microseconds from start.
@@ -70,10 +83,10 @@ CREATE TABLE IF NOT EXISTS {{.Database}}.derived_records (
     priority     Int64 CODEC(T64, ZSTD(1)),
     encryption   LowCardinality(String) CODEC(ZSTD(1)),
     talkers      Array(String) CODEC(ZSTD(1)),
-    heard_by     Array(String) CODEC(ZSTD(1)),
-    span_cells   Array(String) CODEC(ZSTD(1)),
-    span_offsets Array(Int64) CODEC(ZSTD(1)),
-    span_lengths Array(Int64) CODEC(ZSTD(1)),
+    heard_by     Array(LowCardinality(String)) CODEC(ZSTD(1)),
+    span_cells   Array(LowCardinality(String)) CODEC(ZSTD(1)),
+    span_offsets Array(Int64) CODEC(T64, ZSTD(1)),
+    span_lengths Array(Int64) CODEC(T64, ZSTD(1)),
     emergency    String CODEC(ZSTD(1)),
     lost         UInt64 CODEC(ZSTD(1)),
     imported     Bool CODEC(ZSTD(1)),
@@ -116,7 +129,7 @@ WITH (SELECT argMax((starts, runs), (version, writer)) FROM {{.Database}}.derive
 SELECT toString(kind) AS kind, id, start, toNullable(end) AS end, toString(reason) AS reason, toString(cause) AS cause,
     toString(network) AS network, toString(cell) AS cell, toString(source) AS source, toString(type) AS type, channel,
     toString(`group`) AS `group`, toString(origin) AS origin, unit, peer, priority, toString(encryption) AS encryption,
-    talkers, heard_by,
+    talkers, CAST(heard_by, 'Array(String)') AS heard_by,
     CAST(arrayMap((c, o, l) -> (c, addMicroseconds(start, o), addMicroseconds(start, o + l)), span_cells, span_offsets, span_lengths),
         'Array(Tuple(cell String, start DateTime64(6, \'UTC\'), end Nullable(DateTime64(6, \'UTC\'))))') AS spans,
     emergency, lost, imported, simulated
