@@ -14,7 +14,7 @@ import (
 // instant: emergencies first, then the others by age.
 func (r *Reader) FiringAt(ctx context.Context, at time.Time) ([]alertlog.Alert, error) {
 	var p derived.Params
-	records, err := r.scanAlerts(ctx, &p, "id IN (SELECT argMax(id, (status = 'resolved', time)) FROM alert_log WHERE kind = 'alert' AND time <= "+
+	records, err := r.scanAlerts(ctx, &p, "id IN (SELECT argMax(id, (time, status = 'resolved')) FROM alert_log WHERE kind = 'alert' AND time <= "+
 		p.Time(storable(at))+" GROUP BY alert_id) AND status = 'firing'"+listing{limit: MaxLimit}.pageSQL(&p, "starts_at", "id"))
 	list := make([]alertlog.Alert, len(records))
 	for i := range records {
