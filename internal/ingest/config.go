@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	maxBatch = 1_000_000
+	maxBatch = 250_000
 	// maxBatchBytes ends a batch of large messages early.
 	maxBatchBytes = 32 << 20
 )

@@ -15,6 +15,9 @@ const (
 	prefetchBytes = 4 << 20
 	// pullExpiry is short so that a pull which the broker forgot is soon made again.
 	pullExpiry, pullHeartbeat = 5 * time.Second, time.Second
+	// maxUnacknowledged bounds the broker's memory while the messages of a process
+	// that died wait for AckWait, and hold up the acknowledgement of later ones.
+	maxUnacknowledged = 4 * maxBatch
 )
 
 var (
@@ -55,19 +58,15 @@ func (l *lane) createConsumer(ctx context.Context) (jetstream.Consumer, error) {
 		return nil, err
 	}
 	return l.js.CreateOrUpdateConsumer(ctx, l.stream, jetstream.ConsumerConfig{
-		Durable: Durable,
-		// Under AckAll, one process would acknowledge what another has yet to store.
-		AckPolicy: jetstream.AckExplicitPolicy,
-		AckWait:   l.cfg.AckWait,
-		// Each process bounds what it holds. A shared bound would let one that
-		// died stall the rest.
-		MaxAckPending: -1,
+		Durable: Durable, AckPolicy: jetstream.AckAllPolicy, AckWait: l.cfg.AckWait, MaxAckPending: maxUnacknowledged,
 	})
 }
 
 func (l *lane) pull(ctx, grace context.Context, consumer jetstream.Consumer) error {
 	failures := l.metrics.errors.WithLabelValues("pull")
-	pulling, err := consumer.Consume(l.queue.add,
+	info := consumer.CachedInfo()
+	l.ledger.observe(info.Created, info.AckFloor.Stream, false)
+	pulling, err := consumer.Consume(func(m jetstream.Msg) { l.queue.add(info.Created, m) },
 		// A message larger than a pull would never be delivered.
 		jetstream.PullMaxBytes(max(prefetchBytes, 2*int(l.js.Conn().MaxPayload()))),
 		jetstream.PullExpiry(pullExpiry), jetstream.PullHeartbeat(pullHeartbeat),
@@ -112,19 +111,23 @@ func (l *lane) watch(ctx context.Context, consumer jetstream.Consumer, closed <-
 	return nil
 }
 
-// checkConsumer notices a broker that came back empty, which tells nobody.
+// checkConsumer notices a broker that came back empty, which tells nobody, and
+// brings the ledger up to date.
 func (l *lane) checkConsumer(ctx context.Context, consumer jetstream.Consumer) error {
 	if !l.js.Conn().IsConnected() {
 		return errDisconnected
 	}
 	ctx, cancel := context.WithTimeout(ctx, brokerTimeout)
 	defer cancel()
+	created, _, settled := l.ledger.extent()
 	info, err := consumer.Info(ctx)
-	if errors.Is(err, jetstream.ErrConsumerNotFound) || errors.Is(err, jetstream.ErrStreamNotFound) {
+	if errors.Is(err, jetstream.ErrConsumerNotFound) || errors.Is(err, jetstream.ErrStreamNotFound) ||
+		err == nil && !info.Created.Equal(created) {
 		return errConsumerLost
 	} else if err != nil {
 		return err
 	}
 	l.counts.backlog.Set(float64(info.NumPending) + float64(info.NumAckPending))
-	return nil
+	l.ledger.observe(created, info.AckFloor.Stream, info.Delivered.Stream < settled)
+	return l.stepOverGone(ctx)
 }

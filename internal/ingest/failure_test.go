@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/Shopify/toxiproxy/v2"
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 
 	"github.com/cchmon/cchmon/events"
@@ -76,23 +77,69 @@ func TestNothingIsAcknowledgedBeforeItIsStored(t *testing.T) {
 	r.awaitCount("events", 100)
 }
 
-func TestProcessesShareTheWorkAndCoverForOneThatIsStuck(t *testing.T) {
+// With an AckWait of an hour, only their notices let them acknowledge in turn.
+func TestProcessesShareTheWork(t *testing.T) {
 	r := newRig(t)
-	r.cfg.AckWait = 1500 * time.Millisecond
-	st, link := r.viaProxy()
-	first, second, chain := r.start(st), r.start(r.store), newChain("north")
-	r.awaitReady(first)
+	r.cfg.AckWait, r.cfg.Batch = time.Hour, 64
+	first, second, chain := r.start(r.store), r.start(r.store), newChain("north")
 	testkit.Eventually(t, func() error {
-		r.publish(storetest.Statuses(chain, 10)...)
+		r.publish(storetest.Statuses(chain, 100)...)
 		if a, b := first.metric("stored_total", events.Stream), second.metric("stored_total", events.Stream); a == 0 || b == 0 {
 			return fmt.Errorf("they stored %v and %v events", a, b)
 		}
 		return nil
 	})
-	link.Stop()
-	r.publish(storetest.Statuses(chain, 8)...)
 	r.awaitAcknowledged(events.Stream)
 	r.awaitCount("events", chain.Seq)
+}
+
+func TestOneCoversForAnotherThatIsStuck(t *testing.T) {
+	r := newRig(t)
+	r.cfg.AckWait = 1500 * time.Millisecond
+	st, link := r.viaProxy()
+	stuck := r.start(st)
+	r.awaitReady(stuck)
+	link.Stop()
+	r.publish(storetest.Statuses(newChain("north"), 20)...)
+	r.awaitTrouble(stuck, "cannot")
+	r.start(r.store)
+	r.awaitAcknowledged(events.Stream)
+	r.awaitCount("events", 20)
+}
+
+func TestAnothersMessagesAreNeverAcknowledged(t *testing.T) {
+	r := newRig(t)
+	r.cfg.AckWait = time.Hour
+	sent := storetest.Statuses(newChain("north"), 30)
+	r.publish(sent[:10]...)
+	held := r.hold(10)
+	r.start(r.store)
+	for i := 10; i < 30; i += 10 {
+		r.publish(sent[i : i+10]...)
+		r.awaitCount("events", uint64(i))
+	}
+	r.awaitOwed(events.Stream, 30)
+	for _, m := range held {
+		r.must(m.Nak())
+	}
+	r.awaitAcknowledged(events.Stream)
+	r.awaitCount("events", 30)
+}
+
+func TestMessagesThatTheStreamLostHoldUpNothing(t *testing.T) {
+	r := newRig(t)
+	r.cfg.AckWait = time.Hour
+	north, south := newChain("north"), newChain("south")
+	for range 3 {
+		r.publish(storetest.Statuses(south, 2)...)
+		r.publish(storetest.Statuses(north, 2)...)
+	}
+	stream, err := r.broker.JS.Stream(t.Context(), events.Stream)
+	r.must(err)
+	r.must(stream.Purge(t.Context(), jetstream.WithPurgeSubject(events.Subject("south", ""))))
+	r.start(r.store)
+	r.awaitAcknowledged(events.Stream)
+	r.awaitCount("events", north.Seq)
 }
 
 func TestSurvivesWhatTheServersLose(t *testing.T) {

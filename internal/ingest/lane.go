@@ -28,6 +28,7 @@ type lane struct {
 	audit   bool
 	newRows func() rows
 	queue   *queue
+	ledger  ledger
 	counts  streamMetrics
 
 	consuming, inserting *condition
@@ -47,6 +48,11 @@ func (l *lane) run(ctx context.Context) {
 	grace, end := context.WithCancel(context.WithoutCancel(ctx))
 	defer end()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, end) })()
+	if notices, err := l.js.Conn().Subscribe(l.noticeSubject(), l.hear); err != nil {
+		l.countAck(err)
+	} else {
+		defer func() { _ = notices.Unsubscribe() }() // fails only on a closed connection
+	}
 	var reader sync.WaitGroup
 	reader.Go(func() {
 		l.consume(ctx, grace)
@@ -71,13 +77,13 @@ func (l *lane) write(ctx, grace context.Context) {
 		began := time.Now()
 		failed = failed || l.inserting.retry(ctx, func() error { return l.insert(grace, b) }) != nil
 		if failed {
-			l.answer(b, jetstream.Msg.Nak)
+			l.handBack(b)
 			continue
 		}
 		took := time.Since(began)
 		notBefore = began.Add(min(restFactor*took, l.cfg.MaxDelay))
 		l.counts.insertSeconds.Observe(took.Seconds())
-		l.answer(b, jetstream.Msg.Ack)
+		l.acknowledge(b)
 	}
 }
 
@@ -128,18 +134,4 @@ func (l *lane) setAside(ctx context.Context, rejected []*store.Rejected) error {
 	}
 	log.Warn("set messages aside; see the view set_aside", "stream", l.stream, "count", len(rejected))
 	return nil
-}
-
-// answer waits for no confirmation. A message whose answer is lost comes again,
-// and its copy is never visible.
-func (l *lane) answer(b *batch, with func(jetstream.Msg) error) {
-	for _, m := range b.messages {
-		l.countAck(with(m))
-	}
-}
-
-func (l *lane) countAck(err error) {
-	if err != nil {
-		l.metrics.errors.WithLabelValues("ack").Inc()
-	}
 }

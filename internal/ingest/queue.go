@@ -12,6 +12,8 @@ type batch struct {
 	messages []jetstream.Msg
 	bytes    int
 	rows     rows
+	// consumer is when the consumer that gave the messages was made.
+	consumer time.Time
 }
 
 func (b *batch) add(m jetstream.Msg) {
@@ -47,16 +49,18 @@ func (q *queue) full() bool {
 	return len(q.filling.messages) >= q.limit || q.filling.bytes >= maxBatchBytes
 }
 
-// add waits while the batch is full, which is what bounds memory.
-func (q *queue) add(m jetstream.Msg) {
+// add waits while the batch is full, which is what bounds memory, or is
+// another consumer's.
+func (q *queue) add(consumer time.Time, m jetstream.Msg) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for q.full() && !q.closed {
+	for !q.closed && (q.full() || len(q.filling.messages) > 0 && !q.filling.consumer.Equal(consumer)) {
 		q.changed.Wait()
 	}
 	if q.closed {
 		return // the broker sends it again
 	}
+	q.filling.consumer = consumer
 	if q.filling.add(m); len(q.filling.messages) == 1 || q.full() {
 		q.changed.Broadcast()
 	}

@@ -16,12 +16,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/cchmon/cchmon/collector"
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/bus"
-	"github.com/cchmon/cchmon/internal/ingest"
 	"github.com/cchmon/cchmon/internal/sim/tnp1radio"
 	"github.com/cchmon/cchmon/internal/store"
 	"github.com/cchmon/cchmon/internal/store/storetest"
@@ -148,14 +146,7 @@ func TestEventsOnTheirWayAreNotAskedFor(t *testing.T) {
 	// 8 are lost.
 	sent := storetest.Statuses(newChain("north"), 9)
 	r.publish(sent[:4]...)
-	other, err := r.broker.JS.CreateConsumer(t.Context(), events.Stream,
-		jetstream.ConsumerConfig{Durable: ingest.Durable, AckWait: time.Hour})
-	r.must(err)
-	held := make([]jetstream.Msg, 4)
-	for i := range held {
-		held[i], err = other.Next()
-		r.must(err)
-	}
+	held := r.hold(4)
 	r.publish(sent[8])
 	r.start(r.store)
 

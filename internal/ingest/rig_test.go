@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/cchmon/cchmon/events"
@@ -143,6 +144,19 @@ func (r *rig) awaitOwed(stream string, want int) {
 func (r *rig) awaitAcknowledged(stream string) {
 	r.Helper()
 	r.awaitOwed(stream, 0)
+}
+
+// hold takes the next n events as a process would, and stores none.
+func (r *rig) hold(n int) []jetstream.Msg {
+	other, err := r.broker.JS.CreateConsumer(r.Context(), events.Stream,
+		jetstream.ConsumerConfig{Durable: ingest.Durable, AckPolicy: jetstream.AckAllPolicy, AckWait: time.Hour})
+	r.must(err)
+	held := make([]jetstream.Msg, n)
+	for i := range held {
+		held[i], err = other.Next()
+		r.must(err)
+	}
+	return held
 }
 
 func newChain(source string) *events.Chain { return &events.Chain{Source: source, Epoch: 2} }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -73,6 +74,16 @@ func (rs Runs) Minus(others Runs) (left Runs) {
 		left.Add(r.First, r.Last)
 	}
 	return left
+}
+
+// Union returns the numbers that are in either set. It takes any runs as others.
+func (rs Runs) Union(others Runs) (all Runs) {
+	both := slices.Concat(rs, others)
+	slices.SortFunc(both, func(a, b Run) int { return cmp.Compare(a.First, b.First) })
+	for _, r := range both {
+		all.Add(r.First, r.Last)
+	}
+	return all
 }
 
 // UpTo returns the set of 1 to last.
