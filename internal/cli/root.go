@@ -41,6 +41,7 @@ func New() *cobra.Command {
 	add(groupManage, newVerify())
 	add(groupManage, newBackup())
 	add(groupManage, newRestore())
+	add(groupManage, newDoctor())
 	add(groupManage, newDirectory())
 	add(groupManage, newRebuild())
 	add(groupManage, newUser())

@@ -20,6 +20,9 @@ const maxAnswer = 16 << 20
 // Service is the program that the settings describe, whether or not it runs.
 type Service struct {
 	Running bool
+	// Hears reports whether the running program's link to a source is up, or
+	// returns [ErrNoSuchSource]. By default it reads /metrics.
+	Hears func(ctx context.Context, source string) (bool, error)
 
 	listener daemon.MonitorConfig
 	metrics  struct {
@@ -29,9 +32,14 @@ type Service struct {
 	}
 }
 
+// ErrNoSuchSource is for a source that the running program does not record.
+var ErrNoSuchSource = errors.New("the running program does not have this source")
+
 // NewService takes where the program serves /readyz and /metrics.
 func NewService(listener daemon.MonitorConfig, running bool) *Service {
-	return &Service{Running: running, listener: listener}
+	s := &Service{Running: running, listener: listener}
+	s.Hears = s.linkInMetrics
+	return s
 }
 
 // Check asks a running program whether it is ready.
@@ -54,8 +62,20 @@ func (s *Service) Check() Check {
 	}}
 }
 
-// link notes what the running program says of a source.
 func (s *Service) link(ctx context.Context, n *Notes, source string) {
+	switch up, err := s.Hears(ctx, source); {
+	case errors.Is(err, ErrNoSuchSource):
+		n.Fail("%v", err).Mend("reload it: systemctl reload, or SIGHUP")
+	case err != nil:
+		n.Skip("the state of its link is unknown: %v", err).Mend("see the console's page of sources")
+	case up:
+		n.OK("the running program hears the terminal")
+	default:
+		n.Fail("the running program does not hear the terminal").Mend("check its power, cable, baud and protocol; the log has the reason")
+	}
+}
+
+func (s *Service) linkInMetrics(ctx context.Context, source string) (bool, error) {
 	m := &s.metrics
 	m.Do(func() {
 		var status int
@@ -63,17 +83,11 @@ func (s *Service) link(ctx context.Context, n *Notes, source string) {
 			m.err = fmt.Errorf("/metrics answers %d", status)
 		}
 	})
-	series := fmt.Sprintf("\ncchmon_collector_link_up{source=%q} ", source)
-	switch {
-	case m.err != nil:
-		n.Skip("the state of its link is unknown: %v", m.err).Mend("see the console's page of sources")
-	case strings.Contains(m.text, series+"1"):
-		n.OK("the running program hears the terminal")
-	case strings.Contains(m.text, series):
-		n.Fail("the running program does not hear the terminal").Mend("check its power, cable, baud and protocol; the log has the reason")
-	default:
-		n.Fail("the running program does not have this source").Mend("reload it: systemctl reload, or SIGHUP")
+	_, value, found := strings.Cut(m.text, fmt.Sprintf("\ncchmon_collector_link_up{source=%q} ", source))
+	if m.err == nil && !found {
+		return false, ErrNoSuchSource
 	}
+	return strings.HasPrefix(value, "1"), m.err
 }
 
 func (s *Service) get(ctx context.Context, path string) (int, string, error) {

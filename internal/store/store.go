@@ -135,12 +135,12 @@ func (s *Store) Close() error { return s.Conn.Close() }
 // Migrate creates the databases or brings them up to date, and leaves their
 // layout as it is.
 func (s *Store) Migrate(ctx context.Context) error {
-	return s.outside(func(conn driver.Conn) error { return schema.Migrate(ctx, conn, s.Database, "") })
+	return s.Outside(func(conn driver.Conn) error { return schema.Migrate(ctx, conn, s.Database, "") })
 }
 
 // Prepare is Migrate for a program that records: it also applies the layout.
 func (s *Store) Prepare(ctx context.Context, layout Layout) error {
-	return s.outside(func(conn driver.Conn) error {
+	return s.Outside(func(conn driver.Conn) error {
 		if err := schema.Migrate(ctx, conn, s.Database, layout.Cluster); err != nil {
 			return err
 		}
@@ -151,8 +151,8 @@ func (s *Store) Prepare(ctx context.Context, layout Layout) error {
 // Check reports whether the server answers, and has this release's tables.
 func (s *Store) Check(ctx context.Context) error { return schema.Check(ctx, s.Conn, s.Database) }
 
-// outside lends a connection that works before the database exists.
-func (s *Store) outside(use func(driver.Conn) error) error {
+// Outside lends a connection that works before the database exists.
+func (s *Store) Outside(use func(driver.Conn) error) error {
 	opts := s.options
 	opts.Auth.Database = ""
 	conn, err := clickhouse.Open(&opts)

@@ -76,6 +76,14 @@ func unclaim() {
 	process.dir = ""
 }
 
+// Check reports why the library at path cannot be used.
+func Check(path string) error {
+	if _, err := load(path); err != nil {
+		return fmt.Errorf("load the ClickHouse library %s: %w", path, err)
+	}
+	return nil
+}
+
 func load(path string) (*library, error) {
 	handle, err := purego.Dlopen(path, purego.RTLD_NOW|purego.RTLD_LOCAL)
 	if err != nil {
