@@ -110,3 +110,9 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} cannot load the directory"
+
+      - alert: CchmonAccessLogSpilled
+        expr: increase(cchmon_access_log_spilled_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Some reading at {{ $labels.instance }} is missing from the access log"

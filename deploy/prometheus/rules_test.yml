@@ -186,3 +186,14 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: "a cannot load the directory"}
+
+  - interval: 1m
+    input_series:
+      - {series: 'cchmon_access_log_spilled_total{instance="a"}', values: 0x9 1x30}
+    alert_rule_test:
+      - {alertname: CchmonAccessLogSpilled, eval_time: 9m}
+      - alertname: CchmonAccessLogSpilled
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: "Some reading at a is missing from the access log"}

@@ -50,8 +50,9 @@ func must(t *testing.T, err error) {
 
 func TestBeforeWhileAndAfterServing(t *testing.T) {
 	cfg := settings(t)
-	// A receiver is up once it says anything.
-	cfg.Collector.Sources = []string{"tsdu+exec:///bin/sh?name=north&arg=-c&arg=echo+9200%3Bexec+cat"}
+	// A radio that agrees to everything.
+	cfg.Collector.Sources = []string{"pei+exec:///bin/bash?name=north&arg=-c&arg=" +
+		url.QueryEscape(`while read -rd $'\r'; do printf '\r\nOK\r\n'; done`)}
 	before := doctor.Run(t.Context(), Checks(cfg)...)
 	doctortest.Expect(t, before, warn, "wakes nobody")
 	if _, err := os.Stat(cfg.Store.Data); err == nil {

@@ -1,0 +1,9 @@
+global: {scrape_interval: 15s, evaluation_interval: 15s}
+rule_files: [rules.yml]
+alerting:
+  alertmanagers:
+    - static_configs: [{targets: ["alertmanager:9093"]}]
+scrape_configs:
+  - job_name: cchmon
+    authorization: {credentials_file: /run/secrets/prometheus_token}
+    static_configs: [{targets: ["cchmon:8480"]}]
