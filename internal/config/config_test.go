@@ -86,6 +86,7 @@ func TestFileSavedInAnyWay(t *testing.T) {
 		"clean": clean, "UTF-16": utf16, "Windows-1252": cp1252, "mark": "\ufeff" + clean,
 		"CRLF":            strings.ReplaceAll(clean, "\n", "  \r\n\r\n"),
 		"no-break spaces": strings.ReplaceAll(clean, " ", "\u00a0"),
+		"fenced":          "```yaml\n" + clean + "\n```\n",
 		"two documents":   "---\n" + strings.Replace(clean, "size", "---\nsize", 1),
 		"as typed":        strings.NewReplacer("name: Côté", "Name: “Côté”", "max_age: 36h", "MAX-AGE: 36 h", "true", "Yes").Replace(clean),
 	} {
@@ -106,6 +107,7 @@ func TestMistakesNameTheLineAndTheFix(t *testing.T) {
 		"size: 1,000":           `c.yaml:1: size: "1,000" is not a whole number`,
 		"size: 1\nSize: 2":      `c.yaml:2: "size" is already set on line 1`,
 		"name: [a, b]":          "c.yaml:1: name: expected a single value",
+		"\nsources: [a://b?c]":  `c.yaml:2: a URL with "?" needs quotes`,
 		"name:a":                "c.yaml:1: expected settings such as",
 		"nats: env:UNSET_HERE":  "c.yaml:1: nats.url: the variable UNSET_HERE is not set",
 	} {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,6 +19,13 @@ import (
 // maxFileSize leaves room for tens of thousands of sources.
 const maxFileSize = 4 << 20
 
+var (
+	// fence comes along when settings are pasted from a Markdown page.
+	fence = regexp.MustCompile("(?m)^```\\w* *$")
+	// queryInBrackets is a URL that YAML cuts off at its question mark.
+	queryInBrackets = regexp.MustCompile(`^[^#"']*\[[^]#"']*://[^]#"']*\?`)
+)
+
 func readFile(path string, root reflect.Value, partial bool) error {
 	text, err := textfile.ReadFile(path, maxFileSize)
 	if err != nil {
@@ -25,6 +33,7 @@ func readFile(path string, root reflect.Value, partial bool) error {
 	}
 	// Text pasted from a page or a document is indented with no-break spaces.
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
+	text = fence.ReplaceAll(text, nil)
 	f := file{path: path, partial: partial, root: setting{value: root}}
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var doc yaml.Node
@@ -41,6 +50,9 @@ func syntaxError(path string, text []byte, err error) error {
 	for i, line := range strings.Split(string(text), "\n") {
 		if strings.HasPrefix(strings.TrimLeft(line, " "), "\t") && strings.TrimSpace(line) != "" {
 			return fmt.Errorf("%s:%d: indented with a tab; YAML needs spaces", path, i+1)
+		}
+		if queryInBrackets.MatchString(line) {
+			return fmt.Errorf(`%s:%d: a URL with "?" needs quotes between [ and ]`, path, i+1)
 		}
 	}
 	return fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), "yaml: "))
