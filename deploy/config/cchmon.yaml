@@ -23,8 +23,10 @@ sources:
 
 alerts:
   # Without a receiver, nobody is woken.
-  #webhooks: [file:/etc/cchmon/webhook.url]
-  #alertmanagers: [http://127.0.0.1:9093]
+  webhooks:
+    #- file:/etc/cchmon/webhook.url
+  alertmanagers:
+    #- http://127.0.0.1:9093
   # The console's address, for links in alerts.
   #external_url: https://cchmon.example.org:8480
   # Collectors and sources whose silence is an alert even if they have never been heard.

@@ -33,6 +33,7 @@ func Main(root *cobra.Command) {
 		root.Use = name
 	}
 	root.Version = version.String()
+	completeSettings(root)
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
