@@ -147,7 +147,7 @@ func message(format string, args ...any) events.Event {
 }
 
 // playScene gives Harbour an emergency from second 120 to 240, and Quarry a
-// link that fails at 180 for good. Airport stays quiet. It returns their sources.
+// link that fails at 180 for good. Airport only shares a call with Harbour. It returns their sources.
 func (r *rig) playScene() (atHarbour, atAirport *source) {
 	h, a, q := r.watch("harbour", harbour), r.watch("airport", airport), r.watch("quarry", quarry)
 	h.send(r.at(1),
@@ -157,8 +157,10 @@ func (r *rig) playScene() (atHarbour, atAirport *source) {
 		events.Event{Kind: events.KindReception, Reception: &events.Reception{Frames: 1000, Lost: 25}})
 	call := events.Event{Kind: events.KindActivation, State: events.StateStart, CallType: events.CallMOCH, Channel: 10, Group: dispatch}
 	h.send(r.at(60), call)
+	a.send(r.at(60), call, a.greeting()[1])
 	call.State = events.StateEnd
 	h.send(r.at(72), call)
+	a.send(r.at(72), call)
 	h.send(r.at(100),
 		events.Event{Kind: events.KindStatus, Unit: medic, Status: new(3)},
 		events.Event{Kind: events.KindMessage, Unit: medic, Group: dispatch, Text: hostile, Details: map[string]string{"coding": hostile}},

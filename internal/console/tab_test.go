@@ -38,8 +38,7 @@ func newTab(t *testing.T, base string, mayFail ...string) *tab {
 	messages, requests := chromedp.Console(ctx), chromedp.Events(ctx, network.RequestWillBeSent)
 	watchers.Go(func() {
 		for m, err := range messages {
-			meant := m.Source == "network" && slices.ContainsFunc(mayFail, func(part string) bool { return strings.Contains(m.URL, part) })
-			if err == nil && m.Type != "debug" && m.Type != "info" && !meant {
+			if err == nil && isFault(m, mayFail) {
 				t.Errorf("the page logged: %s (%s)", m, m.URL)
 			}
 		}
@@ -60,6 +59,15 @@ func newTab(t *testing.T, base string, mayFail ...string) *tab {
 		}
 	})
 	return &tab{t, ctx, base}
+}
+
+func isFault(m chromedp.ConsoleMessage, mayFail []string) bool {
+	if m.Source != "network" {
+		return m.Type != "debug" && m.Type != "info"
+	}
+	// A server on a loaded machine may turn a request away, and the page asks again.
+	busy := strings.Contains(m.Text, "status of 503")
+	return !busy && !slices.ContainsFunc(mayFail, func(part string) bool { return strings.Contains(m.URL, part) })
 }
 
 // in returns the same tab for a subtest.

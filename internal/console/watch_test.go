@@ -68,6 +68,8 @@ func followFeed(b *tab, s *source) {
 	s.send(time.Now(), events.Event{Kind: events.KindFieldLevel, Level: 4}, message("first"))
 	b.sees(feed+" li:first-child", "Engine 7", "first")
 	b.lacks(feed+" li", "field level")
+	b.sees(feed+" li", "Airport+1", "activation started")
+	b.await(holding(feed+" li", "Airport", "registered") + ".length === 1")
 
 	b.press(labelled("Pause the feed"))
 	b.sees(feed, "Paused")
@@ -81,6 +83,8 @@ func followFeed(b *tab, s *source) {
 	b.sees(".raw", "ca fe")
 
 	b.set(labelled("Kinds of event"), "Everything")
+	b.await(holding(feed+" li", "activation started") + ".length === 2")
+	b.await(holding(feed+" li", "Airport", "registered") + ".length === 2")
 	b.fill(labelled("Filter events"), "level")
 	b.sees(feed+" li", "field level 4")
 	b.lacks(feed+" li", "second")
@@ -96,7 +100,7 @@ func pages(r *rig, b *tab) {
 	b.sees(labelled("Sources"), "harbour", "Up")
 
 	b.press(labelled("Open channels")+" a", "Dispatch")
-	b.sees(labelled("Where it is available"), "Harbour")
+	b.sees(labelled("Cells that list or carry it"), "Harbour")
 	b.sees(labelled("Calls"), "MOCH 10", "12 s")
 
 	b.keys("/")
@@ -135,9 +139,7 @@ func hostileText(r *rig, b *tab) {
 		b.settled()
 		b.sees("main .panel", hostile)
 		assertInert(b)
-		if faults := eval[[]string](b, all(".failed")+".map(e => e.textContent)"); len(faults) > 0 {
-			b.t.Errorf("%s: %q", path, faults)
-		}
+		b.lacks(".failed")
 	}
 }
 

@@ -69,14 +69,14 @@ function draw() {
   patch(document.body, [
     skipLink('page', 'Skip to the page'),
     skipLink('time', 'Skip to the time controls'),
-    h('div.masthead', {}, header(known), notices(known)),
-    h('main', {id: 'page', tabindex: -1}, body),
+    h('header.masthead', {}, header(known), notices(known)),
+    h('main', {id: 'page', tabindex: -1, 'aria-busy': replaying() && known.state.behind}, body),
     !!server.session && timebar(),
   ]);
   // An element that has moved in the document has lost the focus.
   if (focused instanceof HTMLElement && focused !== document.activeElement) focused.focus({preventScroll: true});
   Object.assign(document.body.dataset, {server: server.status, time: replaying() ? 'replay' : 'live'});
-  const flags = [known.dangers.length > 0 && '▲ EMERGENCY', server.status === 'lost' && 'NOT LIVE', replaying() && 'Replay'];
+  const flags = [known.dangers.length > 0 && '▲ EMERGENCY', ['lost', 'signed-out'].includes(server.status) && 'NOT LIVE', replaying() && 'Replay'];
   document.title = [...flags, title, 'cchmon'].filter(Boolean).join(' · ');
 
   supervise();

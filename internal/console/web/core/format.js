@@ -26,7 +26,7 @@ export function duration(ms) {
 }
 
 /** A measured length, where tenths matter. @param {number} s */
-export const seconds = (s) => (s < 60 ? `${s.toFixed(1)} s` : duration(s * SECOND));
+export const seconds = (s) => (s < 60 ? `${s.toFixed(s < 0.1 ? 3 : 1)} s` : duration(s * SECOND));
 
 /** A running time, as 4:07 or 1:04:07. @param {number} ms */
 export function stopwatch(ms) {

@@ -8,6 +8,8 @@ import {SPANS, amend, route} from './route.js';
 
 export const STEPS = [SECOND, 10 * SECOND, MINUTE, 10 * MINUTE];
 
+const SETTLING = 30 * SECOND;
+
 export const player = {
   playing: false,
   /** How far one step goes, and one second of play. */
@@ -60,13 +62,16 @@ export async function seekTyped(text) {
   redraw();
 }
 
+/** How often to read again. The past is read once, unless its events may still be on their way. @param {number} live */
+export const cadence = (live) => (now() - moment() < SETTLING ? live : undefined);
+
 /**
  * Reads how things stood at the moment.
  * @template {keyof API.Routes} R
  * @param {R} path @param {import('./api.js').Params} params
  */
 export function readAt(path, params) {
-  return read(path, params, route.at === undefined ? {every: 2 * SECOND} : {when: {at: iso(route.at)}});
+  return read(path, params, {when: route.at === undefined ? {} : {at: iso(route.at)}, every: cadence(2 * SECOND)});
 }
 
 /** The time that ends at the moment, as parameters. @param {number} [length] @returns {import('./api.js').Params} */
@@ -82,5 +87,5 @@ export function lookBack(length = span()) {
  */
 export function readSpan(path, params, length = span()) {
   const every = Math.min(MINUTE, Math.max(5 * SECOND, span() / 720));
-  return read(path, params, {when: lookBack(length), every: replaying() ? undefined : every});
+  return read(path, params, {when: lookBack(length), every: cadence(every)});
 }

@@ -4,6 +4,7 @@
 // An emergency is shown if either knows of it.
 
 import {MINUTE, SECOND, iso, millis} from './clock.js';
+import {cadence} from './moment.js';
 import {read} from './reads.js';
 import {route} from './route.js';
 
@@ -22,12 +23,17 @@ import {route} from './route.js';
 
 const WITHOUT_UNITS = {units: 'false'};
 
+/** Whether the last state shown is to be corrected, and so is worth reading again. */
+let provisional = false;
+
 /** @returns {Situation} */
 export function situation() {
   const watching = route.at === undefined && !document.hidden && ['', 'cells'].includes(route.page);
   const present = read('state', WITHOUT_UNITS, {every: (watching ? 1 : 4) * SECOND, urgent: true});
   const firing = read('firing', {}, {every: SECOND, urgent: true});
-  const state = route.at === undefined ? present : read('state', WITHOUT_UNITS, {when: {at: iso(route.at)}, urgent: true});
+  const every = provisional ? 5 * SECOND : cadence(2 * SECOND);
+  const state = route.at === undefined ? present : read('state', WITHOUT_UNITS, {when: {at: iso(route.at)}, every, urgent: true});
+  provisional = !!state.data?.provisional;
   const databaseDown = isDown(present);
   // The alerter renews its list several times a minute.
   const alertingDown = isDown(firing) || (!!firing.data && (firing.received ?? 0) - millis(firing.data.at) > MINUTE);

@@ -34,7 +34,7 @@ export function cellPage(known) {
         ...(cell && state.data ? lists(cell, state.data) : []),
         panel('Sources', false, loaded(state, () => table(sources, {...SOURCE_COLUMNS.link, ...SOURCE_COLUMNS.terminal}, 'No source is in this cell.'))),
         activityPanel(filter),
-        panel('Mode over time', false, loaded(readSpan('lanes', {...filter, by: 'modes'}), lanes)),
+        panel('Mode over time', false, lanes({...filter, by: 'modes'})),
         receptionPanel(filter),
         callsPanel(filter),
         incidentsPanel(filter),
@@ -79,11 +79,11 @@ function lists(cell, state) {
       Priority: (c) => c.priority,
       Since: (c) => replayLink(c.since),
     }, 'No MOCH or ECH is listed.')),
-    cell.talkgroups.length + cell.coverages.length + cell.neighbours.length > 0 && panel('Lists', stale, h('div.rows', {}, facts({
+    cell.talkgroups.length + cell.coverages.length + cell.neighbours.length > 0 && panel('Lists', stale, facts({
       Talkgroups: commas(cell.talkgroups.map((g) => named('group', network, g.group, g.group_name))),
       Coverages: cell.coverages.map((c) => `${c.id}${c.umbrella ? ' (umbrella)' : ''}`).join(', '),
       Neighbours: commas(cell.neighbours.map((id) => neighbour(network, id, state))),
-    }))),
+    })),
   ];
 }
 

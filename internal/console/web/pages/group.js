@@ -7,7 +7,7 @@ import {activityPanel} from '../parts/chart.js';
 import {emergencyCards, openEmergencies} from '../parts/emergencies.js';
 import {feedPanel} from '../parts/feed.js';
 import {callsPanel} from '../parts/history.js';
-import {Shortlist, badge, columns, empty, heading, loaded, note, panel, spanText} from '../parts/layout.js';
+import {Shortlist, badge, columns, heading, loaded, note, panel, spanText} from '../parts/layout.js';
 import {link, named} from '../parts/links.js';
 import {isSubject, lookUpName} from '../parts/subject.js';
 import {table} from '../parts/table.js';
@@ -24,7 +24,7 @@ export function groupPage(known) {
       heading(joined('Group', route.id, route.network), name),
       emergencyCards(openEmergencies(known).filter((e) => isSubject(e.network, e.group))),
       columns([
-        panel('Where it is available', false, loaded(known.state, ({cells}) => reach(cells))),
+        reach(known.state),
         activityPanel(filter),
         panel('Busiest cells', note(`in ${spanText()}`), loaded(readSpan('busiest', {...filter, by: 'cell', limit: 8}), (rows) => table(rows, {
           Cell: (u) => named('cell', u.network, u.id, u.name),
@@ -39,12 +39,13 @@ export function groupPage(known) {
   };
 }
 
-/** @param {API.Cell[]} cells */
-function reach(cells) {
+/** Not every protocol lists groups, so no cells says nothing. @param {import('../core/reads.js').Reading<API.State>} state */
+function reach(state) {
   const carries = (/** @type {API.Cell} */ cell, /** @type {{group?: string}[]} */ list) => list.some(({group}) => isSubject(cell.network, group));
   const onAir = (/** @type {API.Cell} */ cell) => cell.watched && carries(cell, cell.active);
-  const found = cells.filter((cell) => onAir(cell) || carries(cell, cell.talkgroups) || carries(cell, cell.mochs));
-  if (!found.length) return empty('No cell lists it, and it is not on air.');
-  return shortlist.of(found, (some) => h('ul.chips', {}, some.map((cell) => h('li', {key: `${cell.network} ${cell.cell}`},
-    link('cell', cell.network, cell.cell, cell.name), !cell.watched && badge('blind', 'Unwatched'), onAir(cell) && badge('good', 'On air')))));
+  const found = (state.data?.cells ?? []).filter((cell) => onAir(cell) || carries(cell, cell.talkgroups) || carries(cell, cell.mochs));
+  const chip = (/** @type {API.Cell} */ cell) => h('li', {key: `${cell.network} ${cell.cell}`},
+    link('cell', cell.network, cell.cell, cell.name), !cell.watched && badge('blind', 'Unwatched'), onAir(cell) && badge('good', 'On air'));
+  return found.length > 0 &&
+    panel('Cells that list or carry it', false, loaded(state, () => shortlist.of(found, (some) => h('ul.chips', {}, some.map(chip)))));
 }

@@ -33,7 +33,7 @@ export function incidentPage({dangers}) {
         e && h('div.actions', {},
           h('a.button', {href: href('/', {at: justAfter(e.opened)})}, 'Replay from the first signal'),
           h('a.button', {href: apiURL(path, {format: 'html'}), target: '_blank'}, 'Printable report'), download('json'), download('csv'))),
-      loaded(reading, report),
+      loaded(reading, (data) => h('div.halves', {}, report(data))),
     ],
   };
 }
@@ -61,7 +61,7 @@ function report({incident: e, timeline: events, truncated, provisional, calls, b
     panel('Blind periods', blind.length > 0 && badge('blind', 'The record is incomplete'), table(blind, {
       What: (r) => (r.kind === 'gap' ? `${count(r.lost ?? 0, 'event')} of ${r.source} lost` : [link('cell', r.network, r.cell, r.cell_name), ' unwatched']),
       From: (r) => replayLink(r.start),
-      To: (r) => (r.end ? replayLink(r.end) : 'Still'),
+      For: (r) => (r.end ? seconds((millis(r.end) - millis(r.start)) / SECOND) : 'Not over'),
       Why: (r) => words(r.cause),
     }, 'None: its cells were watched throughout, and no event is known to be lost.')),
     panel('Alerts', false, table(alerts, {

@@ -43,7 +43,7 @@ export function sourcesPage(known) {
       panel('Sources', [note('Troubled first'), filterBox('Filter sources', route.q, (q) => amend({q}))], loaded(state, () =>
         someSources.of(found, (some) => table(some, columns, all.length ? 'None matches.' : 'No source is known.', (s) => s.source)))),
       found.length > 0 && panel('Links over time', found.length > MAX_LANES && note(`The first ${MAX_LANES}`),
-        loaded(readSpan('lanes', {by: 'links', source: found.slice(0, MAX_LANES).map((s) => s.source).sort()}), lanes)),
+        lanes({by: 'links', source: found.slice(0, MAX_LANES).map((s) => s.source).sort()})),
       flowPanel(),
       neighbours.length > 0 && panel('Neighbours that nobody watches', false, someNeighbours.of(neighbours, (some) => table(some, {
         Cell: (n) => named('cell', n.network, n.cell, n.name),

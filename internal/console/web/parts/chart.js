@@ -3,7 +3,7 @@
 import {DAY, SECOND, civil, fullTime, millis} from '../core/clock.js';
 import {h} from '../core/dom.js';
 import {count, isFallback, number, stateName} from '../core/format.js';
-import {moment, readSpan, seek, span} from '../core/moment.js';
+import {moment, readSpan, replaying, seek, span} from '../core/moment.js';
 import {empty, loaded, note, panel, spanText} from './layout.js';
 
 const BUCKETS = 60;
@@ -24,7 +24,7 @@ function axis(from, to) {
 /** A round number that holds a value, and whose half is round too. @param {number} value */
 function ceiling(value) {
   const power = 10 ** Math.floor(Math.log10(Math.max(value, 1)));
-  return power * ([1, 2, 4, 6, 8].find((n) => n * power >= value) ?? 10);
+  return power * ([1, 2, 3, 4, 6, 8].find((n) => n * power >= value && (n * power) % 2 === 0) ?? 10);
 }
 
 /**
@@ -75,10 +75,15 @@ function toneOf(state) {
   return state === 'down' || state === 'ech' || state === 'crisis' ? 'danger' : isFallback(state) ? 'warning' : 'good';
 }
 
-/** One strip for each lane, in which every period is named. @param {API.Lane[]} list */
-export function lanes(list) {
-  if (!list.length) return empty(`Nothing is recorded for ${spanText()}.`);
-  const from = moment() - span();
+/** One strip for each lane, in which every period is named. @param {import('../core/api.js').Params} params */
+export function lanes(params) {
+  const reading = readSpan('lanes', params);
+  const to = replaying() ? moment() : (reading.received ?? 0);
+  return loaded(reading, (list) => (list.length ? strips(list, to - span(), to) : empty(`Nothing is recorded for ${spanText()}.`)));
+}
+
+/** @param {API.Lane[]} list @param {number} from @param {number} to */
+function strips(list, from, to) {
   const share = (/** @type {string} */ t) => Math.min(100, Math.max(0, (100 * (millis(t) - from)) / span()));
   const period = (/** @type {API.Period} */ {start, end, state}) => {
     const width = share(end) - share(start);
@@ -86,5 +91,7 @@ export function lanes(list) {
     return h('span', {class: toneOf(state), title, style: {left: `${share(start).toFixed(1)}%`, width: `${width.toFixed(1)}%`}}, width > 8 && stateName(state));
   };
   return h('div.lanes', {},
-    list.flatMap((lane) => [h('span.name', {}, lane.name || lane.id), h('div.lane', {}, lane.periods.map(period))]), axis(from, moment()));
+    [...list].sort((a, b) => a.id.localeCompare(b.id))
+      .flatMap((lane) => [h('span.name', {}, lane.name || lane.id), h('div.lane', {}, lane.periods.map(period))]),
+    axis(from, to));
 }

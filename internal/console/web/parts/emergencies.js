@@ -43,18 +43,18 @@ function card(e) {
     h('header', {},
       icon('danger'), h('b', {}, replaying() ? 'Emergency, in replay' : 'Emergency'), h('span', {}, 'since ', time(e.opened)),
       h('a', {href: pageOf('incident', e.id)}, 'Open incident')),
-    h('div.who', {},
-      h('div', {},
+    h('div.body', {},
+      h('div.who', {},
         h('h2', {}, named('unit', e.network, e.unit, e.unit_name) || 'Unknown unit'),
         h('p.where', {}, named('cell', e.network, e.cell, e.cell_name) || 'Unknown cell')),
-      h('p.elapsed', {role: 'timer', 'aria-label': 'Time since the first signal'}, stopwatch(moment() - millis(e.opened)))),
-    facts({
-      Signal: signalsOf(e),
-      Channel: channelOf(e) || 'None seen',
-      Group: link('group', e.network, e.group, e.group_name),
-      'Last position': positionOf(e) ?? 'None reported',
-      Note: e.caveat ?? (e.imported && 'From an imported capture.'),
-    }));
+      h('p.elapsed', {role: 'timer', 'aria-label': 'Time since the first signal'}, stopwatch(moment() - millis(e.opened))),
+      facts({
+        Signal: signalsOf(e),
+        Channel: channelOf(e) || 'None seen',
+        Group: link('group', e.network, e.group, e.group_name),
+        'Last position': positionOf(e) ?? 'None reported',
+        Note: e.caveat ?? (e.imported && 'From an imported capture.'),
+      })));
 }
 
 /** Whether it was still open at the moment shown. @param {API.Incident} e */

@@ -6,15 +6,16 @@ import {SECOND, millis} from '../core/clock.js';
 import {h} from '../core/dom.js';
 import {count, matches} from '../core/format.js';
 import {SELECTIONS} from '../core/kinds.js';
-import {lookBack, replaying} from '../core/moment.js';
+import {cadence, lookBack, replaying} from '../core/moment.js';
 import {read} from '../core/reads.js';
 import {route} from '../core/route.js';
 import {listen} from '../core/server.js';
+import {condense} from './condense.js';
 import {choice, filterBox, iconButton} from './controls.js';
 import {EventList} from './events.js';
 import {empty, loaded, panel, spanText} from './layout.js';
 
-const MAX_HELD = 300;
+const MAX_HELD = 500;
 const MAX_ROWS = 100;
 
 const list = new EventList();
@@ -55,14 +56,15 @@ export function feedPanel(filter) {
     feed = fresh(of);
     list.open = '';
   }
-  const stored = read('events', {...params, order: 'newest', limit: MAX_HELD}, {when: lookBack(), every: replaying() ? undefined : 15 * SECOND});
+  const stored = read('events', {...params, order: 'newest', limit: MAX_HELD}, {when: lookBack(), every: cadence(15 * SECOND)});
   if (!replaying() && stored.error?.status !== 400) listen({params, receive});
 
   const all = feed.frozen ?? merged(stored.data?.items ?? []);
   // An event that is being read must not scroll away.
   const held = !replaying() && (feed.paused || list.open !== '');
   Object.assign(feed, held ? {frozen: all} : {frozen: undefined, missed: 0});
-  const rows = all.filter((e) => matches(search, e.summary, e.cell, e.cell_name, e.source, e.pdu)).slice(0, MAX_ROWS);
+  const found = all.filter((e) => matches(search, e.summary, e.cell, e.cell_name, e.source, e.pdu));
+  const rows = (params.kind?.length ? condense(found) : found).slice(0, MAX_ROWS);
   const none = all.length ? `None of the newest ${count(all.length, 'event')} matches.` : `No such events in ${spanText()}.`;
   const show = () => h('div.feed', {}, rows.length ? list.show(rows) : empty(none));
   const toggle = () => {

@@ -2,7 +2,7 @@
 
 import {millis} from '../core/clock.js';
 import {h} from '../core/dom.js';
-import {channelName, count, duration, isFallback, joined, matches, number, stateName} from '../core/format.js';
+import {channelName, count, duration, isFallback, joined, matches, number, words} from '../core/format.js';
 import {moment} from '../core/moment.js';
 import {filterBox} from './controls.js';
 import {icon} from './icons.js';
@@ -12,6 +12,14 @@ import {fieldMeter, isPoor} from './signal.js';
 
 /** @typedef {{rank: number, tone: import('./layout.js').Tone, text: string}} Condition */
 
+/** @type {Record<string, string>} */
+const CUT_OFF_FROM = {
+  inter_bn_disconnected: 'inter-BN',
+  main_switch_disconnected: 'main switch',
+  radioswitch_disconnected: 'radio switch',
+  bsc_disconnected: 'BSC',
+};
+
 const MAX_CALLS = 2;
 const shortlist = new Shortlist(48, 'cell');
 const collator = new Intl.Collator('en', {numeric: true});
@@ -19,9 +27,9 @@ let search = '';
 
 /** The worst that can be said of a cell. @param {API.Cell} cell @param {boolean} inDanger @returns {Condition} */
 export function condition(cell, inDanger) {
-  if (inDanger) return {rank: 0, tone: 'danger', text: cell.watched ? 'Emergency' : 'Emergency, unwatched'};
+  if (inDanger) return {rank: 0, tone: 'danger', text: `Emergency${!cell.watched ? ', unwatched' : isFallback(cell.mode) ? ', fallback' : ''}`};
   if (!cell.watched) return {rank: 1, tone: 'blind', text: 'Unwatched'};
-  if (isFallback(cell.mode)) return {rank: 2, tone: 'warning', text: stateName(cell.mode)};
+  if (isFallback(cell.mode)) return {rank: 2, tone: 'warning', text: `Fallback: ${CUT_OFF_FROM[cell.mode] ?? words(cell.mode)}`};
   if (cell.congestion.queued + cell.congestion.failed > 0) return {rank: 3, tone: 'warning', text: 'Congested'};
   if (isPoor(cell)) return {rank: 4, tone: 'warning', text: 'Poor reception'};
   return {rank: 5, tone: 'good', text: cell.mode === 'normal' ? 'Normal' : 'Mode unknown'};
@@ -65,13 +73,13 @@ function tile({cell, is}) {
     h('h3.name', {title: cell.name}, cell.name || cell.cell),
     h('p.line', {}, h('span.id', {}, cell.name ? cell.cell : cell.network), cell.watched && fieldMeter(cell)),
     h('p.condition', {}, is.tone !== 'good' && is.tone !== 'plain' && icon(is.tone), is.text),
-    h('div.calls', {}, cell.watched ? calls(cell) : h('p', {}, `No word for ${duration(moment() - millis(cell.since))}`)),
-    h('p.note', {}, !cell.watched && 'Was: ', channels(cell)));
+    h('div.calls', {}, cell.watched ? calls(cell, is) : h('p', {}, `No word for ${duration(moment() - millis(cell.since))}`)),
+    h('p.note', {}, !cell.watched && 'Had ', channels(cell)));
 }
 
-/** @param {API.Cell} cell */
-function calls({active}) {
-  if (!active.length) return h('p.note', {}, 'Quiet');
+/** @param {API.Cell} cell @param {Condition} is */
+function calls({active}, is) {
+  if (!active.length) return h('p.note', {}, is.tone === 'good' ? 'Quiet' : 'No call on air');
   const shown = active.length > MAX_CALLS ? active.slice(0, MAX_CALLS - 1) : active;
   return [
     ...shown.map((a) => h('p.call.name', {}, h('i.dot'), a.group_name || (a.group ? `Group ${a.group}` : channelName(a.call_type, a.channel, a.origin)))),
@@ -79,11 +87,12 @@ function calls({active}) {
   ];
 }
 
-/** @param {API.Cell} cell */
-function channels({mochs, echs, talkgroups, coverages}) {
+/** As many of its channels as fit, the gravest first. @param {API.Cell} cell */
+function channels({mochs, echs, talkgroups, coverages, watched}) {
   const crisis = mochs.filter((m) => m.type === 'crisis').length;
-  return joined(
+  const present = [
     echs.length && `${echs.length} ECH`, crisis && `${crisis} crisis`, mochs.length - crisis && `${mochs.length - crisis} MOCH`,
     talkgroups.length ? count(talkgroups.length, 'group') : coverages.length && count(coverages.length, 'coverage'),
-  ) || 'No open channels';
+  ].filter(Boolean);
+  return joined(...present.slice(0, watched ? 2 : 1)) || (watched ? 'No open channels' : 'no channels');
 }

@@ -13,7 +13,7 @@ import {icon} from './icons.js';
 export function header({state, present, dangers, databaseDown}) {
   const simulated = state.data?.simulated || present.data?.simulated || dangers.some((e) => e.simulated);
   const {date, time, zone} = civil(moment());
-  return h('header.top', {},
+  return h('div.top', {},
     h('a.brand', {href: href('/')}, icon('pulse'), 'cchmon'),
     h('nav', {'aria-label': 'Pages'}, tab('', 'Overview'), tab('incidents', 'Incidents'), tab('sources', 'Sources'), may('audit') && tab('audit', 'Audit')),
     prompt('.find', {type: 'search', id: 'find', 'aria-label': 'Search', placeholder: 'Find a unit, group or cell', 'aria-keyshortcuts': '/'},

@@ -20,7 +20,7 @@ export function panel(title, tools, ...body) {
 
 /** @param {string} kind @param {string} name @param {...Content} beside */
 export function heading(kind, name, ...beside) {
-  return h('header.heading', {}, h('div', {}, !!kind && h('p.kind', {}, kind), h('h1.name', {}, name)), ...beside);
+  return h('header.heading', {}, !!kind && h('p.kind', {}, kind), h('h1.name', {}, name), ...beside);
 }
 
 /** @param {Content} main @param {Content} side */
@@ -40,9 +40,12 @@ export function badge(tone, text) {
   return h('span.badge', {class: tone}, tone !== 'plain' && tone !== 'good' && icon(tone), text);
 }
 
+/** @param {Content} content */
+export const isBlank = (content) => [content].flat().every((leaf) => !leaf && leaf !== 0);
+
 /** Leaves out the facts that have no value. @param {Record<string, Content>} values */
 export function facts(values) {
-  const present = Object.entries(values).filter(([, value]) => [value].flat().some((leaf) => leaf || leaf === 0));
+  const present = Object.entries(values).filter(([, value]) => !isBlank(value));
   return h('dl.facts', {}, present.map(([name, value]) => h('div', {key: name}, h('dt', {}, name), h('dd', {}, value))));
 }
 

@@ -35,7 +35,7 @@ function dangerBar(dangers, unseen) {
   return h('p.notice.danger', {class: unseen ? 'unseen' : ''}, icon('danger'),
     h('b', {}, dangers.length > 1 ? `${dangers.length} live emergencies` : 'Live emergency'), names,
     dangers.length > MAX_NAMED && h('span', {}, `and ${count(dangers.length - MAX_NAMED, 'other')}`),
-    !unseen && h('a.button', {href: href('/', {at: undefined}), onclick: () => scrollTo(0, 0)}, 'Show live'));
+    !unseen && h('a.button', {href: href('/', {at: undefined}), onclick: () => scrollTo(0, 0)}, replaying() ? 'Show live' : 'Show'));
 }
 
 /** The worst that is wrong with what the page can know. @param {Situation} situation */

@@ -1,10 +1,11 @@
 import {h} from '../core/dom.js';
 import {count} from '../core/format.js';
-import {empty, loaded, note} from './layout.js';
+import {empty, isBlank, loaded, note} from './layout.js';
 
 /** @template T @typedef {Record<string, (row: T) => import('../core/dom.js').Content>} Columns by their titles */
 
 /**
+ * A table without the columns that no row fills.
  * @template T
  * @param {T[]} rows
  * @param {Columns<T>} columns
@@ -13,9 +14,10 @@ import {empty, loaded, note} from './layout.js';
  */
 export function table(rows, columns, none, key) {
   if (!rows.length) return empty(none);
+  const filled = Object.entries(columns).filter(([, cell]) => rows.some((row) => !isBlank(cell(row))));
   return h('div.scroll', {}, h('table', {},
-    h('thead', {}, h('tr', {}, Object.keys(columns).map((title) => h('th', {scope: 'col'}, title)))),
-    h('tbody', {}, rows.map((row) => h('tr', {key: key?.(row)}, Object.values(columns).map((cell) => h('td', {}, cell(row))))))));
+    h('thead', {}, h('tr', {}, filled.map(([title]) => h('th', {scope: 'col'}, title)))),
+    h('tbody', {}, rows.map((row) => h('tr', {key: key?.(row)}, filled.map(([, cell]) => h('td', {}, cell(row))))))));
 }
 
 /**

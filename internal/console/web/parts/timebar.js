@@ -67,7 +67,7 @@ function slider() {
     seek(anchor === undefined && target.valueAsNumber >= seconds ? Infinity : from + target.valueAsNumber * SECOND);
   return h('div.slider', {},
     h('span.note', {}, label(from)),
-    h('div.track', {}, h('div.marks', {'aria-hidden': true}, marks),
+    h('div.track', {title: 'Drag to go back in time. The marks are emergencies.'}, h('div.marks', {'aria-hidden': true}, marks),
       h('input', {
         type: 'range', min: 0, max: seconds, value: replaying() ? Math.round((moment() - from) / SECOND) : seconds,
         'aria-label': 'Moment shown', 'aria-valuetext': replaying() ? fullTime(moment()) : 'Live', oninput, onkeydown,
