@@ -112,8 +112,8 @@ func (s *Scene) openChannel(p Period, ch Channel, notification Act) {
 	cells := append([]*Cell{p.Cell}, s.calm(p.Cell.Neighbours, p.Start, p.End)...)
 	for i, c := range cells {
 		start := p.Start.Add(time.Duration(i) * spread)
-		for n := range time.Duration(notifications) {
-			s.cue(start.Add(n*notificationGap), c, notification)
+		for n := range notifications {
+			s.cue(start.Add(time.Duration(n)*notificationGap), c, notification)
 		}
 		s.cue(start.Add(setUp), c, Open{ch})
 		s.cue(p.End, c, Close{ch})

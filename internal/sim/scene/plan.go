@@ -21,7 +21,8 @@ const (
 // The two networks. Their names are those that events carry.
 const (
 	BaseNetwork = 310
-	MCC, MNC    = 901, 99
+	MCC         = 901
+	MNC         = 99
 
 	Tetrapol = "tetrapol"
 	TETRA    = "901-99"
@@ -29,7 +30,10 @@ const (
 
 // MinCells and MaxCells bound the number of STCP cells. The opening needs a cell
 // for each of its incidents, and the air interface names 15 radio switches.
-const MinCells, MaxCells = 6, 48
+const (
+	MinCells = 6
+	MaxCells = 48
+)
 
 // OtherSources is how many more sources a plan has than STCP cells.
 const OtherSources = 6

@@ -95,8 +95,8 @@ func TestLiveSceneGoesOnWithARhythm(t *testing.T) {
 }
 
 func TestAirtimeByGroup(t *testing.T) {
-	span := func(seconds time.Duration) Period {
-		return Period{Start: midnight, End: midnight.Add(seconds * time.Second)}
+	span := func(seconds int) Period {
+		return Period{Start: midnight, End: midnight.Add(time.Duration(seconds) * time.Second)}
 	}
 	truth := Truth{Calls: []*Call{
 		{Channel: Channel{Group: 101}, Spans: []Period{span(3), span(4)}},

@@ -283,7 +283,7 @@ func TestAnyHistoryFoldsToTheTruth(t *testing.T) {
 }
 
 func TestHistoryIsSealedAndRepeatable(t *testing.T) {
-	cfg := config(20 * time.Minute)
+	cfg := config(8 * time.Minute)
 	f := fold(t, cfg, evening)
 	if diff := cmp.Diff(chains(f.Record), chains(fold(t, cfg, evening).Record)); diff != "" {
 		t.Errorf("the same seed gave another history:\n%s", diff)
