@@ -27,14 +27,28 @@ func (r *request) condition(ctx context.Context) (*data.Frame, error) {
 	if r.Show == "link_lost" {
 		return linkCondition(r.expected(s.Sources)), nil
 	}
-	// A cell that was given up long ago pages nobody.
-	cells := slices.DeleteFunc(s.Cells, func(c network.Cell) bool { return !c.Watched && s.At.Sub(c.Since) >= network.UnwatchedLimit })
+	// A cell that is known only from a capture file, or was given up long ago, pages nobody.
+	imported := importedCells(s.Sources)
+	cells := slices.DeleteFunc(s.Cells, func(c network.Cell) bool {
+		return imported[query.Key{Network: c.Network, ID: c.Cell}] || !c.Watched && s.At.Sub(c.Since) >= network.UnwatchedLimit
+	})
 	return tableOf(r.Show,
 		label("network", func(c *network.Cell) string { return c.Network }),
 		label("cell", func(c *network.Cell) string { return c.Cell }),
 		label("cell_name", func(c *network.Cell) string { return report.Label(c.Name, c.Cell) }),
 		holds(func(c *network.Cell) bool { return either(r.Show == "fallback", inFallback(c), !c.Watched) }),
 	)(cells), nil
+}
+
+// importedCells tells, of each source's cell, whether all its sources are imported.
+func importedCells(sources []network.Source) map[query.Key]bool {
+	imported := map[query.Key]bool{}
+	for _, s := range sources {
+		cell := query.Key{Network: s.Network, ID: s.Cell}
+		others, known := imported[cell]
+		imported[cell] = s.Imported && (others || !known)
+	}
+	return imported
 }
 
 // emergencyCondition covers the whole range, so that an emergency which began and

@@ -46,14 +46,15 @@ func (d *Datasource) health(ctx context.Context) (string, error) {
 	if d.broken != nil {
 		return "", d.broken
 	}
+	// This comes first because it tells a missing database from missing tables.
+	extent, err := d.reader.Extent(ctx)
+	if err != nil {
+		return "", err
+	}
 	if err := d.store.Check(ctx); err != nil {
 		return "", err
 	}
 	if err := d.checkRights(ctx); err != nil {
-		return "", err
-	}
-	extent, err := d.reader.Extent(ctx)
-	if err != nil {
 		return "", err
 	}
 	if extent.Last.IsZero() {
@@ -124,6 +125,9 @@ func (d *Datasource) explain(err error) string {
 	}
 	if e, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return fmt.Sprintf("the certificate of %s is not trusted (%v); check the host name, or give the CA certificate", at, e.Err)
+	}
+	if e, ok := errors.AsType[*clickhouse.HTTPError](err); ok && code(err) == 0 {
+		return fmt.Sprintf("what answers at %s, with status %d, is not ClickHouse; check the port, and any proxy", at, e.StatusCode)
 	}
 	if e, ok := errors.AsType[*url.Error](err); ok {
 		err = e.Err
