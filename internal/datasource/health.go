@@ -24,6 +24,7 @@ const healthTimeout = 20 * time.Second
 const (
 	codeUnknownTable         = 60
 	codeUnknownDatabase      = 81
+	codeReadOnly             = 164
 	codeUnknownUser          = 192
 	codeWrongPassword        = 193
 	codeRequiredPassword     = 194
@@ -115,6 +116,8 @@ func (d *Datasource) explain(err error) string {
 	case codeAccessDenied:
 		return fmt.Sprintf("the user %q may not read this; it needs SELECT on every table of %s, and an auditor on %s too",
 			user, database, d.store.AuditDatabase)
+	case codeReadOnly:
+		return fmt.Sprintf("the user %q may not tune its own queries; give it readonly = 2 in place of 1", user)
 	case codeUnknownDatabase:
 		return fmt.Sprintf("the server has no database %q; correct the end of the URL, or start cchmon serve or ingest", database)
 	case codeUnknownTable:
