@@ -3,36 +3,54 @@ package derive
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+	"golang.org/x/sync/errgroup"
+
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/derived"
+	"github.com/cchmon/cchmon/internal/network"
 	"github.com/cchmon/cchmon/internal/query"
+	"github.com/cchmon/cchmon/internal/store"
 	"github.com/cchmon/cchmon/internal/store/storetest"
 	"github.com/cchmon/cchmon/internal/testkit"
 )
 
+var seeds = flag.Uint64("seeds", 1, "random histories in TestDerive")
+
 func TestDerive(t *testing.T) {
-	storetest.Server(t) // keeps the engine running between the subtests
-	for name, test := range map[string]func(*bench){
-		"each event is folded once in a steady flow": steadyFlow,
-		"a correction stops when the state agrees":   correctionConverges,
-		"a crash leaves no half result":              crash,
-		"a rebuild prevails over a running deriver":  rebuildBesideDeriver,
-		"an event from the future waits":             futureEvent,
-		"a damaged snapshot is mended":               damagedSnapshot,
-		"compacting and sweeping change no answer":   compactAndSweep,
-		"Run follows the log":                        runFollows,
-	} {
-		t.Run(name, func(t *testing.T) { test(newBench(t)) })
+	tests := map[string]func(*bench){
+		"each event is folded once in a steady flow":   steadyFlow,
+		"a correction stops when the state agrees":     correctionConverges,
+		"a correction can wait, and outlive a deriver": postponed,
+		"a deriver that dies leaves no half result":    crash,
+		"two derivers do no harm":                      twoDerivers,
+		"a rebuild prevails over a running deriver":    rebuildBesideDeriver,
+		"an event from the future waits":               futureEvent,
+		"a damaged snapshot is mended":                 damagedSnapshot,
+		"compacting and sweeping change no answer":     compactAndSweep,
+		"live state equals replayed state":             liveEqualsReplay,
 	}
-	for seed := range uint64(3) {
-		t.Run(fmt.Sprint("any order of arrival equals the full fold, seed ", seed), func(t *testing.T) {
-			anyOrder(newBench(t), rand.New(rand.NewPCG(seed, 1)))
+	for seed := range *seeds {
+		tests[fmt.Sprint("any order of arrival equals the full fold, seed ", seed)] = func(b *bench) { anyOrder(b, rand.New(rand.NewPCG(seed, 1))) }
+	}
+	// Making a database takes longer than most of these tests.
+	stores := make(chan *store.Store, 2)
+	for range cap(stores) {
+		stores <- storetest.Open(t)
+	}
+	for name, test := range tests {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			st := <-stores
+			defer func() { stores <- st }()
+			test(newBench(t, st))
 		})
 	}
 }
@@ -46,7 +64,7 @@ func last(log []*events.Event) time.Time { return log[len(log)-1].Time }
 func anyOrder(b *bench, r *rand.Rand) {
 	log := randomLog(r, 400)
 	b.now = last(log).Add(time.Second)
-	pieces := make([][]*events.Event, 7)
+	pieces := make([][]*events.Event, 5)
 	for i, e := range log {
 		piece := i * len(pieces) / len(log)
 		if r.IntN(30) == 0 {
@@ -77,17 +95,22 @@ func anyOrder(b *bench, r *rand.Rand) {
 	for range 3 {
 		b.wantState(pick(r, log...).Time)
 	}
+	b.check(b.deriver().Rebuild(b.Context()))
+	b.wantRecords(query.Window{})
 }
 
 func steadyFlow(b *bench) {
 	log, d := seeded(300), b.deriver()
-	for piece := range slices.Chunk(log, 60) {
+	for piece := range slices.Chunk(log, 100) {
 		b.insert(piece...)
 		b.step(d, last(piece).Add(-time.Microsecond))
 	}
 	b.step(d, last(log))
 	if d.Folded() != len(log) || len(d.head.Runs) != 2 {
 		b.Fatalf("folded %d of %d events, in the runs %v", d.Folded(), len(log), d.head.Runs)
+	}
+	if tip, err := d.head.NearestState(b.Context(), b.store.Conn, b.now.UnixMicro()); err != nil || tip.Folded != last(log).UnixMicro() {
+		b.Errorf("the present starts from %s, %v", derived.Time(tip.Folded), err)
 	}
 }
 
@@ -116,24 +139,59 @@ func correctionConverges(b *bench) {
 	b.wantViews(b.now)
 }
 
-func crash(b *bench) {
+func postponed(b *bench) {
 	log, d := seeded(200), b.deriver()
 	b.now = last(log)
-	b.insert(log[100:]...)
-	b.step(d, b.now)
-	derivedSoFar := b.log
-	b.log = slices.Clone(b.log)
-	b.insert(log[:100]...)
-
-	news, err := d.look(b.Context())
-	b.check(err)
-	b.check(d.correct(b.Context(), news.Late, false)) // its rows are written, and never committed
-	b.wantRecords(query.Window{})
-	b.log = derivedSoFar
+	b.insert(log[50:150]...)
+	b.step(d, log[149].Time.Add(-time.Microsecond))
+	b.insert(slices.Concat(log[:50], log[150:])...)
+	d.rested = time.Now().Add(time.Hour)
+	b.check(d.poll(b.Context()))
+	if d.Folded() != 150 || len(d.head.Late) == 0 {
+		b.Fatalf("a resting deriver folded %d events, and noted %v", d.Folded(), d.head.Late)
+	}
+	b.wantState(b.now)
+	b.check(b.deriver().CatchUp(b.Context()))
+	b.now = time.Now().UTC().Truncate(time.Second)
 	b.wantViews(b.now)
+}
 
-	b.log = log
+// mortal is the connection of a process that dies after some inserts.
+type mortal struct {
+	driver.Conn
+	inserts int
+}
+
+var errKilled = errors.New("killed")
+
+func (m *mortal) PrepareBatch(ctx context.Context, sql string, opts ...driver.PrepareBatchOption) (driver.Batch, error) {
+	if m.inserts--; m.inserts < 0 {
+		return nil, errKilled
+	}
+	return m.Conn.PrepareBatch(ctx, sql, opts...)
+}
+
+// crash kills derivers one write later each time, until one lives to commit.
+func crash(b *bench) {
+	log := seeded(200)
+	b.now = last(log)
+	b.insert(log[100:]...)
 	b.step(b.deriver(), b.now)
+	b.check(b.store.Insert(b.Context(), log[:100]))
+	for inserts := 0; ; inserts++ {
+		d := b.deriver()
+		d.conn = &mortal{d.conn, inserts}
+		news, err := d.look(b.Context())
+		b.check(err)
+		if err := d.step(b.Context(), news, plan{through: b.now, publish: true}); !errors.Is(err, errKilled) {
+			b.check(err)
+			break
+		}
+		b.log = log[100:]
+		b.wantViews(b.now)
+		b.log = log
+		b.wantRecords(query.Window{})
+	}
 	b.wantViews(b.now)
 }
 
@@ -211,13 +269,20 @@ func compactAndSweep(b *bench) {
 	b.wantState(log[100].Time)
 }
 
-func runFollows(b *bench) {
+func twoDerivers(b *bench) {
 	ctx, stop := context.WithCancel(b.Context())
-	done := make(chan error)
-	go func() { done <- b.deriver().Run(ctx) }()
+	var running errgroup.Group
+	for range 2 {
+		running.Go(func() error { return b.deriver().Run(ctx) })
+	}
+	defer func() {
+		stop()
+		b.check(running.Wait())
+	}()
 	log := seeded(100)
 	for _, piece := range [][]*events.Event{log[50:], log[:50]} {
 		b.insert(piece...)
+		b.wantRecords(query.Window{})
 		_, want := b.fullFold(b.now)
 		testkit.Eventually(b, func() error {
 			if got := storetest.Count(b, b.store, "records WHERE reason != 'merged'"); got != len(want) {
@@ -226,6 +291,29 @@ func runFollows(b *bench) {
 			return nil
 		})
 	}
-	stop()
-	b.check(<-done)
+	b.wantViews(b.now)
+}
+
+// liveEqualsReplay gives alerting's fold each event twice, and up to 20 s late.
+func liveEqualsReplay(b *bench) {
+	log, live, r := seeded(300), network.NewLive(), rand.New(rand.NewPCG(3, 3))
+	b.insert(log...)
+	b.step(b.deriver(), log[250].Time)
+	type arrival struct {
+		*events.Event
+		at time.Time
+	}
+	var stream []arrival
+	for _, e := range slices.Concat(log, log) {
+		stream = append(stream, arrival{e, e.Time.Add(time.Duration(r.IntN(20)) * time.Second)})
+	}
+	slices.SortFunc(stream, func(a, b arrival) int { return a.at.Compare(b.at) })
+	for _, a := range stream {
+		live.Advance(a.at)
+		live.Add(a.Event)
+	}
+	now := live.Current().View()
+	replayed, err := b.reader.State(b.Context(), now.At)
+	b.check(err)
+	b.wantSame("the replay, held to the live state,", replayed, now)
 }

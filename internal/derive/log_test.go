@@ -71,14 +71,17 @@ type bench struct {
 	now    time.Time
 }
 
-func newBench(t *testing.T) *bench {
-	b := &bench{T: t, store: storetest.Open(t), now: time.Now().UTC().Truncate(time.Second)}
+func newBench(t *testing.T, st *store.Store) *bench {
+	for _, table := range []string{"event_log", "derived_arrivals", "derived_head", "derived_tip", "derived_snapshots", "derived_records"} {
+		storetest.Exec(t, st, "TRUNCATE TABLE "+table)
+	}
+	b := &bench{T: t, store: st, now: time.Now().UTC().Truncate(time.Second)}
 	b.reader = query.New(b.store, query.Options{Now: func() time.Time { return b.now }})
 	return b
 }
 
 func (b *bench) deriver() *Deriver {
-	return New(b.store, Config{Interval: 20 * time.Millisecond, SnapshotEvents: 20}, nil, slog.Default())
+	return New(b.store, Config{Interval: 200 * time.Millisecond, SnapshotEvents: 20}, nil, slog.Default())
 }
 
 func (b *bench) check(err error) {

@@ -40,7 +40,7 @@ func (r *Reader) foldTail(ctx context.Context, done *replay, base derived.Snapsh
 	}
 	sum, folded := from.sum, 0
 	keep := sync.OnceFunc(func() {
-		if folded >= checkpointEvents {
+		if folded >= r.checkpointEvents {
 			done.fold.Advance(derived.Time(settled))
 			r.checkpoints.replace(from, checkpoint{base.Run, base.Folded, settled, sum, done.fold.Snapshot(), done.closed})
 		}

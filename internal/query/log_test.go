@@ -56,7 +56,7 @@ func paging(r rig) {
 	pages(r, func(ctx context.Context, req query.Request) (query.Page[query.Record], error) {
 		return r.Records(ctx, req)
 	},
-		query.Window{}, 4, func(r query.Record) string { return r.ID })
+		query.Window{}, 6, func(r query.Record) string { return r.ID })
 	pages(r, r.Incidents, query.Window{}, 1, func(n query.Incident) string { return n.ID })
 
 	given := 0
@@ -134,6 +134,12 @@ func alerts(r rig) {
 		want []string
 	}{{query.Filter{}, list("1", "2", "3", "4")}, {query.Filter{Units: list("Engine 7")}, list("2", "3")}, {query.Filter{Sources: list("b")}, list("1")}} {
 		r.equal(words(c.Filter), each(try(r.Alerts(r.ctx, whole(c.Filter))).in(r).Items, func(a alertlog.Record) string { return a.ID }), c.want)
+	}
+}
+
+func firing(r rig) {
+	for at, want := range map[int][]string{124: nil, 200: {"Emergency", "LinkLost"}, 270: {"LinkLost"}, 281: {"Emergency", "LinkLost"}} {
+		r.equal(words("at", at), each(try(r.FiringAt(r.ctx, At(at))).in(r), func(a alertlog.Alert) string { return a.Name }), want)
 	}
 }
 
@@ -239,7 +245,7 @@ func views(r rig, st *store.Store) {
 func renaming(r rig, st *store.Store) {
 	check(r, query.StoreDirectory(r.ctx, st, directory.New([]directory.Entry{{Type: directory.Unit, ID: Alice, Name: Hostile}})))
 	testkit.Eventually(r, func() error {
-		if name := try(r.State(r.ctx, At(210))).in(r).Emergencies[0].UnitName; name != Hostile {
+		if name := try(r.Events(r.ctx, query.Request{Window: span(95, 95)})).in(r).Items[0].UnitName; name != Hostile {
 			return fmt.Errorf("the past still says %q", name)
 		}
 		return nil

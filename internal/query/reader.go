@@ -38,6 +38,9 @@ type Reader struct {
 	store *store.Store
 	conn  driver.Conn
 	opts  Options
+	// Tests lower these.
+	maxCorrection    int64
+	checkpointEvents int
 
 	replays     singleflight.Group
 	folding     *semaphore.Weighted
@@ -50,7 +53,10 @@ func New(st *store.Store, opts Options) *Reader {
 	if opts.Now == nil {
 		opts.Now = time.Now
 	}
-	return &Reader{store: st, conn: st.Conn, opts: opts, folding: semaphore.NewWeighted(maxFolding)}
+	return &Reader{
+		store: st, conn: st.Conn, opts: opts, folding: semaphore.NewWeighted(maxFolding),
+		maxCorrection: MaxCorrection, checkpointEvents: checkpointEvents,
+	}
 }
 
 func (r *Reader) now() time.Time { return storable(r.opts.Now()) }

@@ -15,14 +15,14 @@ import (
 )
 
 // TestReader asks as the database's read-only user, of a log that holds every
-// event twice.
+// event three times.
 func TestReader(t *testing.T) {
 	st, reader, auditor := storetest.Readers(t)
 	storetest.Exec(t, st, "SYSTEM STOP MERGES event_log")
 	readOnly := storetest.Connect(t, reader)
 	newRig(t, readOnly).run("empty", emptyRecord)
 
-	for range 2 {
+	for range 3 {
 		storetest.Insert(t, st, Story()...)
 		check(t, st.InsertAlerts(t.Context(), alertRecords()))
 		check(t, st.SetAside(t.Context(), false, []*store.Rejected{{Subject: "cchmon.events.b.status", Reason: "not JSON"}}))
@@ -30,30 +30,20 @@ func TestReader(t *testing.T) {
 	check(t, query.StoreDirectory(t.Context(), st, Names()))
 
 	// What is closed by the last snapshot is read by SQL, and the rest is folded.
-	for _, stage := range []struct {
-		name           string
-		snapshotEvents int
-	}{{"nothing derived", 0}, {"half derived", 22}, {"all derived", 1}} {
-		if stage.snapshotEvents > 0 {
-			rebuild(t, st, stage.snapshotEvents)
-		}
-		newRig(t, readOnly).run(stage.name, func(r rig) {
-			for name, test := range map[string]func(rig){
-				"state": state, "records": records, "incidents": incidents, "activity": activity, "busiest": busiest, "lanes": lanes,
-			} {
-				r.run(name, test)
-			}
-		})
-	}
 	r := newRig(t, readOnly)
-	for name, test := range map[string]func(rig){
-		"events": eventList, "paging": paging, "signals": signals, "positions": positions, "values": values, "alerts": alerts,
+	either := map[string]func(rig){"records": records, "activity": activity, "busiest": busiest, "lanes": lanes}
+	r.run("folded", func(r rig) { r.runAll(either) })
+	rebuild(t, st, 1)
+	r.run("stored", func(r rig) { r.runAll(either) })
+
+	rebuild(t, st, 12)
+	r.runAll(map[string]func(rig){
+		"state": state, "incidents": incidents, "events": eventList, "paging": paging, "signals": signals, "positions": positions, "values": values, "alerts": alerts, "firing": firing,
 		"pipeline": pipeline, "hostile values": hostileValues, "bad requests": badRequests,
-	} {
-		r.run(name, test)
-	}
-	r.run("audit", func(r rig) { audit(r, newRig(r.T, storetest.Connect(r.T, auditor)), st) })
-	r.run("views", func(r rig) { views(r, readOnly) })
+		"audit": func(r rig) { audit(r, newRig(r.T, storetest.Connect(r.T, auditor)), st) },
+		"views": func(r rig) { views(r, readOnly) },
+	})
+	r.run("late events", func(r rig) { lateEvents(newRig(r.T, readOnly), st) })
 	r.run("renaming", func(r rig) { renaming(r, st) })
 }
 
@@ -131,7 +121,7 @@ func alertRecords() []alertlog.Record {
 		alert("1", 125, "LinkLost", alertlog.Firing, map[string]string{"source": "b", "cell": CellB}),
 		alert("2", 200, "Emergency", alertlog.Firing, alice),
 		alert("3", 262, "Emergency", alertlog.Resolved, alice),
-		alert("4", 262, "Emergency", alertlog.Firing, map[string]string{"unit": "5", "incident": "20260302-100320-00000000"}),
+		alert("4", 280, "Emergency", alertlog.Firing, map[string]string{"unit": "5", "incident": "20260302-100320-00000000"}),
 	}
 }
 

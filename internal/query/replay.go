@@ -114,8 +114,8 @@ func (r *Reader) base(ctx context.Context, head derived.Head, at int64) (s deriv
 	if err != nil || r.opts.Exact {
 		return sound, false, err
 	}
-	n, err := derived.CountLog(ctx, r.conn, sound.Folded, nearest.Folded, MaxCorrection+1)
-	if n > MaxCorrection {
+	n, err := derived.CountLog(ctx, r.conn, sound.Folded, nearest.Folded, r.maxCorrection+1)
+	if n > r.maxCorrection {
 		return nearest, true, err
 	}
 	return sound, false, err

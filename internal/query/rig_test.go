@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -29,6 +30,15 @@ func newRig(t *testing.T, st *store.Store) rig {
 
 func (r rig) run(name string, test func(rig)) {
 	r.Run(name, func(t *testing.T) { test(rig{t, r.Reader, t.Context()}) })
+}
+
+// runAll runs tests side by side, which also has them share the reader.
+func (r rig) runAll(tests map[string]func(rig)) {
+	var all sync.WaitGroup
+	for name, test := range tests {
+		all.Go(func() { r.run(name, test) })
+	}
+	all.Wait()
 }
 
 func (r rig) equal(what string, got, want any) {
