@@ -48,6 +48,7 @@ func TestSaysWhatItHasLostAndRecovers(t *testing.T) {
 
 	r.broker.cut()
 	b.sees("[role=alert]", "The live feed is interrupted")
+	b.sees(".mode", "Partly live")
 	r.broker.mend()
 	whole()
 }

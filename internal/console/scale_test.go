@@ -35,7 +35,7 @@ func TestStaysSmall(t *testing.T) {
 	b := newTab(t, r.browser.url)
 	b.open("/")
 	b.sees(labelled("Cells"), "2,001 of 2,001 watched")
-	b.sees(".tile:first-child", "419-9-9", "BSC disconnected")
+	b.sees(".tile:first-child", "419-9-9", "Fallback: BSC")
 	b.fill(labelled("Filter cells"), "417-3-8")
 	b.await(holding(".tile:only-child", "417-3-8") + ".length === 1")
 	b.fill(labelled("Filter cells"), "")

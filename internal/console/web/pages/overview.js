@@ -5,7 +5,7 @@ import {h} from '../core/dom.js';
 import {replaying} from '../core/moment.js';
 import {read} from '../core/reads.js';
 import {href} from '../core/route.js';
-import {server} from '../core/server.js';
+import {server, streamIsDown} from '../core/server.js';
 import {alertsPanel} from '../parts/alerts.js';
 import {activityPanel} from '../parts/chart.js';
 import {emergencyCards, openEmergencies} from '../parts/emergencies.js';
@@ -33,7 +33,7 @@ export function overviewPage(known) {
 
 /** "No emergency" is said only when it is known, and with what it leaves out. @param {import('../core/situation.js').Situation} known */
 function allClear({state, databaseDown, alertingDown}) {
-  const live = server.status === 'online' && !(databaseDown && alertingDown);
+  const live = server.status === 'online' && !(alertingDown && (databaseDown || streamIsDown()));
   if (replaying() ? !state.data : !live || !(state.data || databaseDown)) return h('p.clear', {}, note('Not known whether there is an emergency'));
   const cells = state.data?.cells ?? [];
   const unwatched = cells.filter((cell) => !cell.watched).length;

@@ -45,7 +45,7 @@ function receive(event) {
 /** The stored events, newest first, with those that only the stream has brought. @param {API.Event[]} stored */
 function merged(stored) {
   const byID = new Map([...feed.streamed, ...stored].map((e) => [e.id, {e, t: millis(e.time)}]));
-  return [...byID.values()].sort((a, b) => b.t - a.t || a.e.source.localeCompare(b.e.source) || b.e.seq - a.e.seq).map(({e}) => e);
+  return [...byID.values()].sort((a, b) => b.t - a.t || b.e.source.localeCompare(a.e.source) || b.e.seq - a.e.seq).map(({e}) => e);
 }
 
 /** @param {import('../core/api.js').Params} filter */
@@ -66,7 +66,11 @@ export function feedPanel(filter) {
   const found = all.filter((e) => matches(search, e.summary, e.cell, e.cell_name, e.source, e.pdu));
   const rows = (params.kind?.length ? condense(found) : found).slice(0, MAX_ROWS);
   const none = all.length ? `None of the newest ${count(all.length, 'event')} matches.` : `No such events in ${spanText()}.`;
-  const show = () => h('div.feed', {}, rows.length ? list.show(rows) : empty(none));
+  // The stream keeps the feed live whatever becomes of the database.
+  const standsAlone = !replaying() && (all.length > 0 || !!stored.data || (stored.error?.status ?? 0) >= 500);
+  const show = () => h('div.feed', {},
+    rows.length > 0 ? list.show(rows) : (all.length > 0 || stored.data) && empty(none),
+    stored.error && !stored.data && empty('Earlier events are not available. New ones show here.'));
   const toggle = () => {
     feed.paused = !held;
     list.open = '';
@@ -76,5 +80,5 @@ export function feedPanel(filter) {
     filterBox('Filter events', search, (text) => (search = text)),
     choice('Kinds of event', Object.keys(SELECTIONS).map((name) => [name, name]), selection, (name) => (selection = name)),
     !replaying() && iconButton(held ? 'play' : 'pause', held ? 'Resume the feed' : 'Pause the feed', toggle),
-  ], feed.streamed.length || (stored.data && !replaying()) ? h('div.loaded', {}, false, show()) : loaded(stored, show));
+  ], standsAlone ? h('div.loaded', {}, false, show()) : loaded(stored, show));
 }

@@ -4,7 +4,7 @@ import {civil, zoneName} from '../core/clock.js';
 import {h} from '../core/dom.js';
 import {moment, replaying} from '../core/moment.js';
 import {go, href, route} from '../core/route.js';
-import {may, server} from '../core/server.js';
+import {may, server, streamIsDown} from '../core/server.js';
 import {toggleTheme} from '../core/theme.js';
 import {iconButton, prompt} from './controls.js';
 import {icon} from './icons.js';
@@ -39,7 +39,7 @@ function mode(databaseDown) {
   if (server.status === 'connecting') return show('waiting', false, 'Connecting');
   if (server.status !== 'online') return show('offline', icon('blind'), 'Not live');
   if (replaying()) return show('replay', icon('replay'), 'Replay');
-  return databaseDown ? show('offline', icon('warning'), 'Partly live') : show('live', h('i.dot'), 'Live');
+  return databaseDown || streamIsDown() ? show('offline', icon('warning'), 'Partly live') : show('live', h('i.dot'), 'Live');
 }
 
 addEventListener('keydown', (event) => {

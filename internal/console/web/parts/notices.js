@@ -47,7 +47,7 @@ function trouble({databaseDown, alertingDown, state}) {
       h('a', {href: `/login?next=${encodeURIComponent(here())}`, target: '_self'}, 'sign in again'), '.']);
   }
   if (server.status === 'lost') {
-    const since = server.heard ? `Nothing here has changed since ${fullTime(server.heard)}, and a` : 'A';
+    const since = server.heard ? `The last word from it was at ${fullTime(server.heard)}, and a` : 'A';
     return bar('lost', 'No connection to the server.', `${since} new emergency will not show. Trying again.${server.refusal && ` (${server.refusal})`}`);
   }
   if (databaseDown && alertingDown) {
@@ -56,7 +56,9 @@ function trouble({databaseDown, alertingDown, state}) {
   if (databaseDown) {
     return bar('database', 'The database does not answer.', 'Emergencies, alerts and the feed are still live. Cells, charts and replay are not.');
   }
-  if (streamIsDown()) return bar('stream', 'The live feed is interrupted.', 'The server has lost its broker or refuses the stream, so this page may lag behind the network.');
+  if (streamIsDown()) {
+    return bar('stream', 'The live feed is interrupted.', 'The server has lost its broker, or refuses the stream. A new emergency may not show.');
+  }
   if (alertingDown) return bar('alerts', 'Alerting does not answer.', 'Emergencies still show here, but nobody may be paged.');
   if (state.data?.provisional) return bar('provisional', 'Late events are still being worked in.', 'What is shown may change.');
   if (state.data?.over_limit) return bar('limit', 'The network is over a limit on size.', `${count(state.data.over_limit, 'item')} left out.`);
