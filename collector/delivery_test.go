@@ -2,6 +2,7 @@ package collector
 
 import (
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cchmon/cchmon/events"
+	"github.com/cchmon/cchmon/internal/bus"
 	"github.com/cchmon/cchmon/internal/testkit"
 )
 
@@ -99,7 +101,12 @@ func TestRepairRepublishesOrDeclaresAGapOnce(t *testing.T) {
 		return b.stored(events.Stream)
 	}
 	must(0, b.admin.Publish("cchmon.repair.north", []byte("{")))
-	gap := repair("north gap not_in_journal|", func() { b.requestRepair("north", epoch^2, 10, 19) })[0].Gap
+	gap := repair("north gap not_in_journal|", func() {
+		// These were published after the view that the request rests on.
+		outdated := bus.RepairRequest{Epoch: epoch, Ranges: []bus.Range{{First: 2, Last: 3}}, LagMillis: 3_600_000}
+		must(0, b.admin.Publish(bus.RepairSubject("north"), must(json.Marshal(outdated))))
+		b.requestRepair("north", epoch^2, 10, 19)
+	})[0].Gap
 	if gap.Epoch != epoch^2 || gap.First != 10 || gap.Last != 19 || gap.Until.Before(gap.From) || time.Since(gap.From) > time.Hour {
 		t.Errorf("got %+v", gap)
 	}

@@ -13,8 +13,11 @@ const MaxRepairRanges = 256
 
 // RepairRequest is the JSON body of a message on [RepairSubject].
 type RepairRequest struct {
-	Epoch  events.Epoch `json:"epoch"`
-	Ranges []Range      `json:"ranges"`
+	Epoch  events.Epoch `json:"epoch,omitempty"`
+	Ranges []Range      `json:"ranges,omitempty"`
+	// LagMillis is how old ingest's view of the stream is. What was published
+	// since may be on its way to the store, and is not sent again.
+	LagMillis uint32 `json:"lag_ms,omitempty"`
 	// Survey, unless empty, takes the place of the others. It has the highest
 	// number stored of each of the source's epochs, or of the highest epochs if
 	// it is full. A lost end leaves no hole, so the collector answers with the

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"sync"
 	"time"
 
@@ -19,8 +20,9 @@ type repairer struct {
 	audit  bool
 
 	holes holes
-	// horizon is where the stream ended when the holes were last seen.
+	// horizon is where the stream ended when the holes were last seen, at sighted.
 	horizon uint64
+	sighted time.Time
 }
 
 // repair is the job of one process at a time, though two do no harm.
@@ -59,14 +61,15 @@ func (r *repairer) round(ctx context.Context) error {
 		return fmt.Errorf("read the runs: %w", err)
 	}
 	if before.passed(r.horizon) {
+		now := time.Now()
 		after, err := r.position(ctx)
 		if err != nil {
 			return err
 		}
-		r.horizon = after.end
 		if err := r.askForHoles(coverage); err != nil {
 			return err
 		}
+		r.horizon, r.sighted = after.end, now
 	}
 	return r.store.Compact(ctx, r.audit, coverage)
 }
@@ -77,7 +80,7 @@ func (r *repairer) askForHoles(coverage *store.Coverage) error {
 		r.metrics.missing.Set(float64(missing))
 	}
 	for id, runs := range due {
-		request := bus.RepairRequest{Epoch: id.Epoch}
+		request := bus.RepairRequest{Epoch: id.Epoch, LagMillis: uint32(min(time.Since(r.sighted).Milliseconds(), math.MaxUint32))}
 		for _, run := range runs {
 			request.Ranges = append(request.Ranges, bus.Range(run))
 		}

@@ -97,7 +97,9 @@ func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
 		return err
 	}
 	s.load.Stop()
-	behind, err := measure(0, func() error { return s.awaitStored(ctx, func() bool { return true }) })
+	stopped := time.Now()
+	counting, err := s.awaitStored(ctx)
+	behind := time.Since(stopped) - counting
 	if err != nil {
 		return err
 	}
@@ -109,7 +111,7 @@ func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
 	t := &b.table
 	t.section("PDU to webhook, %d emergencies", len(sent))
 	t.row("load", fmt.Sprintf("%.0f events/s", cost.rate()), fmt.Sprintf("of %.0f offered; %s", b.rate, cost.perEvent()))
-	t.row("all stored after its end", behind.wall.Round(time.Millisecond).String(), "")
+	t.row("all stored after its end", behind.Round(time.Millisecond).String(), "")
 	t.row("median", at(50).String(), "the slowest took "+at(100).String())
 	t.target("p99", at(99).String(), "under 250 ms", at(99) < 250*time.Millisecond)
 	memory.report(t)

@@ -22,10 +22,10 @@ import (
 
 // bench is one run.
 type bench struct {
-	program, only                        string
+	program, only, stores                string
 	events, sources, rounds, emergencies int
 	backlog                              int
-	history                              time.Duration
+	history, window                      time.Duration
 	rate                                 float64
 
 	dir    string
@@ -59,6 +59,8 @@ func run(ctx context.Context, args []string) error {
 	flags.Float64Var(&b.rate, "rate", 0, "PDUs a second behind the emergencies (default: half of what the pipeline reached)")
 	flags.DurationVar(&b.history, "history", 72*time.Hour, "simulated time whose size on disk is measured")
 	flags.IntVar(&b.backlog, "backlog", 5_000_000, "events in the backlog of a collector with 16 sources")
+	flags.StringVar(&b.stores, "stores", "5000000,50000000", "sizes of the store that is queried, in events")
+	flags.DurationVar(&b.window, "window", time.Hour, "window of each query, or 0 for all of the first size")
 	_ = flags.Parse(args) // it exits on an error
 	if min(b.sources, b.rounds, b.emergencies, b.backlog) < 1 || b.events < b.sources {
 		return errors.New("every count must be at least 1, and -events at least -sources")

@@ -18,8 +18,9 @@ type result struct {
 }
 
 // goBench runs the benchmarks that live beside the code that they measure.
-func goBench(ctx context.Context, pattern, benchtime string, packages ...string) (results []result, err error) {
-	args := append([]string{"test", "-run", "^$", "-timeout", "0", "-p", "1", "-bench", pattern, "-benchtime", benchtime}, packages...)
+// more is their packages, and then any flags of their own.
+func goBench(ctx context.Context, pattern, benchtime string, more ...string) (results []result, err error) {
+	args := append([]string{"test", "-run", "^$", "-timeout", "0", "-p", "1", "-bench", pattern, "-benchtime", benchtime}, more...)
 	out, err := exec.CommandContext(ctx, "go", args...).CombinedOutput()
 	if results = parseResults(string(out)); err != nil || len(results) == 0 {
 		return nil, fmt.Errorf("go %s failed or measured nothing: %s", strings.Join(args, " "), out)
@@ -50,7 +51,7 @@ func parseResults(out string) (results []result) {
 	return results
 }
 
-func (t *table) results(all []result) {
+func (t *table) results(all ...result) {
 	for _, r := range all {
 		var figures []string
 		for _, unit := range r.units {
@@ -73,17 +74,33 @@ func (b *bench) collector(ctx context.Context) error {
 	return nil
 }
 
+// replay shows the largest store only. Its growth is against the first.
 func (b *bench) replay(ctx context.Context) error {
-	results, err := goBench(ctx, ".", "1s", "./internal/query")
-	b.table.section("Replay and queries")
-	b.table.results(results)
-	return err
+	results, err := goBench(ctx, "^BenchmarkScale$", "5x", "./internal/query", "-events", b.stores, "-window", b.window.String())
+	if err != nil {
+		return err
+	}
+	sizes := strings.Split(b.stores, ",")
+	largest := sizes[len(sizes)-1]
+	b.table.section("Queries at %s events, and against %s", largest, sizes[0])
+	for _, r := range results {
+		var ok bool
+		if _, r.name, ok = strings.Cut(r.name, "/events="+largest+"/"); !ok {
+			continue
+		}
+		if ms, growth := r.values["ms"], r.values["growth"]; growth > 0 {
+			b.table.target(r.name, fmt.Sprintf("%.0f ms, %.2f times", ms, growth), "under 1 s and 2 times", ms < 1000 && growth < 2)
+		} else {
+			b.table.results(r)
+		}
+	}
+	return nil
 }
 
 func (b *bench) decoders(ctx context.Context) error {
 	results, err := goBench(ctx, "^Benchmark(Decode|Session|Receive|Capture|Translate|Fold)", "500ms",
 		"./internal/wire/...", "./collector/internal/...", "./events", "./internal/network")
 	b.table.section("Decoders, translators and the fold")
-	b.table.results(results)
+	b.table.results(results...)
 	return err
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -52,21 +53,24 @@ func (s site) processes() []*process {
 // pdus selects one row for each PDU that a terminal sent.
 const pdus = "events WHERE part = 0 AND raw != '' AND kind != 'command'"
 
-// awaitStored returns once the terminals have finished and all they sent is stored.
-func (s site) awaitStored(ctx context.Context, finished func() bool) error {
-	// The collector's own events make the stream longer than the terminals' PDUs, so
-	// this is reached a little early; but it costs the database nothing.
-	err := poll(ctx, "the terminals", func() (bool, error) { return finished(), s.serve.alive() })
-	if err == nil {
-		err = s.broker.awaitStored(ctx, s.serve, uint64(s.load.Sent()))
-	}
-	if err != nil {
-		return err
-	}
-	return poll(ctx, "the last PDUs", func() (bool, error) {
-		n, err := s.database.number(ctx, "SELECT count() FROM event_log WHERE part = 0 AND notEmpty(raw) AND kind != 'command'")
-		return n >= uint64(s.load.Sent()), err
+// awaitStored waits for the last PDU of terminals that have finished, and says
+// how long it then took to count them. It asks the database only when ingest has
+// caught up, since counting takes the cores from it.
+func (s site) awaitStored(ctx context.Context) (counting time.Duration, err error) {
+	err = poll(ctx, "the last PDUs", func() (bool, error) {
+		end, err := s.broker.end(ctx)
+		if err != nil || end < uint64(s.load.Sent()) {
+			return false, errors.Join(err, s.serve.alive())
+		}
+		if err := s.broker.awaitStored(ctx, s.serve, end); err != nil {
+			return false, err
+		}
+		sent, began := uint64(s.load.Sent()), time.Now()
+		stored, err := s.database.number(ctx, "SELECT count() FROM "+pdus)
+		counting = time.Since(began)
+		return stored >= sent, err
 	})
+	return counting, err
 }
 
 func (b *bench) pipeline(ctx context.Context) error {
@@ -92,9 +96,15 @@ func (b *bench) pipeline(ctx context.Context) error {
 		}
 		err = b.withSite(ctx, b.loadConfig(), nil, func(s site) error {
 			memory = watchMemory(s.processes()[1:])
-			cost, err := measure(0, func() error { return s.awaitStored(ctx, s.load.Done) }, s.processes()...)
+			var counting time.Duration
+			cost, err := measure(0, func() (err error) {
+				if err = poll(ctx, "the terminals", func() (bool, error) { return s.load.Done(), s.serve.alive() }); err == nil {
+					counting, err = s.awaitStored(ctx)
+				}
+				return err
+			}, s.processes()...)
 			memory.stop()
-			cost.events = int(s.load.Sent())
+			cost.events, cost.wall = int(s.load.Sent()), cost.wall-counting
 			if products = append(products, cost); err != nil {
 				return err
 			}

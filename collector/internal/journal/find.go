@@ -7,14 +7,13 @@ import (
 	"github.com/cchmon/cchmon/events"
 )
 
-// Find visits the published entries that are in wanted, in one pass for all
-// sources, and returns the parts of wanted that the journal does not have.
-// Entries that still wait for the broker, and numbers that are not used yet,
-// are neither.
+// Find visits the entries before the index published that are in wanted, in one
+// pass for all sources, and returns the parts of wanted that the journal does
+// not have. Later entries, and numbers that are not used yet, are neither.
 //
 // A missing span's times are those of its nearest neighbours. Without one
 // before it From is the start of the epoch, and without one after it Until is zero.
-func (j *Journal) Find(wanted []Span, visit func(*Entry) error) (missing []Span, err error) {
+func (j *Journal) Find(wanted []Span, published uint64, visit func(*Entry) error) (missing []Span, err error) {
 	want, held := j.usedPart(wanted), spanSet{}
 	err = j.walk(0, func(s *segment, before segment, complete bool) error {
 		spans, err := j.summarize(s, before, complete)
@@ -28,7 +27,6 @@ func (j *Journal) Find(wanted []Span, visit func(*Entry) error) (missing []Span,
 				needed = needed || want.overlaps(id, span.First, span.Last)
 			}
 		}
-		published := j.Published()
 		if !needed || before.first >= published {
 			return nil
 		}

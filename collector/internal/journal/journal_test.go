@@ -348,7 +348,7 @@ func TestFindTellsPublishedWaitingAndMissingApart(t *testing.T) {
 	check(t, os.Remove(segmentFiles(dir)[1]))
 	for range 2 { // the second time from the summaries
 		var found []uint64
-		missing := must(j.Find([]Span{{"north", events.Gap{Epoch: epoch, First: 1, Last: 99}}}, func(e *Entry) error {
+		missing := must(j.Find([]Span{{"north", events.Gap{Epoch: epoch, First: 1, Last: 99}}}, j.Published(), func(e *Entry) error {
 			found = append(found, e.Seq)
 			return nil
 		}))

@@ -1,6 +1,7 @@
 package publish
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -40,10 +41,13 @@ type repairs struct {
 	mu       sync.Mutex
 	requests map[string]map[events.Epoch][]bus.Range
 	surveys  map[string]survey
+	// asOf is the time of the oldest view among the requests, if any gives one.
+	asOf time.Time
 
 	// Only runRepairs uses these.
 	limit    *rate.Limiter
 	declared []declaration
+	progress progress
 }
 
 type declaration struct {
@@ -93,13 +97,16 @@ func (r *repairs) add(source string, body []byte) error {
 		return fmt.Errorf("more than %d epochs at once", maxRepairEpochs)
 	}
 	epochs[request.Epoch] = request.Ranges
+	asOf := time.Now().Add(-time.Duration(request.LagMillis) * time.Millisecond)
+	if request.LagMillis > 0 && (r.asOf.IsZero() || asOf.Before(r.asOf)) {
+		r.asOf = asOf
+	}
 	return nil
 }
 
-func (r *repairs) wanted() []journal.Span {
+func (r *repairs) wanted() (spans []journal.Span, asOf time.Time) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	var spans []journal.Span
 	for source, epochs := range r.requests {
 		maps.DeleteFunc(epochs, func(_ events.Epoch, ranges []bus.Range) bool { return len(ranges) == 0 })
 		for epoch, ranges := range epochs {
@@ -108,7 +115,8 @@ func (r *repairs) wanted() []journal.Span {
 			}
 		}
 	}
-	return spans
+	asOf, r.asOf = r.asOf, time.Time{}
+	return spans, asOf
 }
 
 // served also drops the requests that were repeated during the pass, since
@@ -139,7 +147,9 @@ func (r *repairs) undeclared(spans []journal.Span) []journal.Span {
 }
 
 func (p *Publisher) runRepairs(ctx context.Context, j *journal.Journal, declare func([]journal.Span, string) []journal.Span) {
+	p.repairs.progress.note(j.Published())
 	for sleep(ctx, repairInterval) {
+		p.repairs.progress.note(j.Published())
 		// Until a gap event can be delivered, losses are left to grow into one.
 		if p.Err() != nil {
 			continue
@@ -153,11 +163,11 @@ func (p *Publisher) runRepairs(ctx context.Context, j *journal.Journal, declare 
 			p.badRepair.Inc()
 			p.log.Warn("a survey failed; ingest will ask again", "error", err)
 		}
-		wanted := p.repairs.wanted()
+		wanted, asOf := p.repairs.wanted()
 		if len(wanted) == 0 {
 			continue
 		}
-		missing, err := p.republish(ctx, j, wanted)
+		missing, err := p.republish(ctx, j, wanted, p.repairs.progress.at(cmp.Or(asOf, time.Now())))
 		p.repairs.served(wanted)
 		if err == nil {
 			p.repairs.remember(declare(p.repairs.undeclared(missing), reasonMissing))
@@ -168,9 +178,9 @@ func (p *Publisher) runRepairs(ctx context.Context, j *journal.Journal, declare 
 	}
 }
 
-func (p *Publisher) republish(ctx context.Context, j *journal.Journal, wanted []journal.Span) (missing []journal.Span, err error) {
+func (p *Publisher) republish(ctx context.Context, j *journal.Journal, wanted []journal.Span, published uint64) (missing []journal.Span, err error) {
 	w := p.newWindow(func(uint64) { p.repaired.Inc() })
-	missing, err = j.Find(wanted, func(e *journal.Entry) error {
+	missing, err = j.Find(wanted, published, func(e *journal.Entry) error {
 		if err := p.repairs.limit.Wait(ctx); err != nil {
 			return err
 		}

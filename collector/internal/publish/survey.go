@@ -32,7 +32,7 @@ func (p *Publisher) answerSurveys(ctx context.Context, j *journal.Journal) error
 	ends, err := j.Ends()
 	ends = slices.DeleteFunc(ends, func(end journal.Span) bool { return !surveys[end.Source].lacks(end) })
 	if err == nil && len(ends) > 0 {
-		_, err = p.republish(ctx, j, ends)
+		_, err = p.republish(ctx, j, ends, j.Published())
 	}
 	return err
 }
