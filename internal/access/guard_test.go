@@ -19,7 +19,7 @@ import (
 const password = "correct horse"
 
 func TestMain(m *testing.M) {
-	passwordCost = bcrypt.MinCost
+	PasswordCost = bcrypt.MinCost
 	os.Exit(m.Run())
 }
 

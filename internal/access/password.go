@@ -12,14 +12,14 @@ const (
 	maxPasswordBytes = 72 // bcrypt's own limit
 )
 
-// passwordCost is a variable so that tests need not pay it.
-var passwordCost = 12
+// PasswordCost is bcrypt's cost for new passwords. Only tests change it.
+var PasswordCost = 12
 
 func hashPassword(password string) (string, error) {
 	if utf8.RuneCountInString(password) < minPasswordLen || len(password) > maxPasswordBytes {
 		return "", fmt.Errorf("a password has from %d characters to %d bytes", minPasswordLen, maxPasswordBytes)
 	}
-	hash, err := bcrypt.GenerateFromPassword([]byte(password), passwordCost)
+	hash, err := bcrypt.GenerateFromPassword([]byte(password), PasswordCost)
 	return string(hash), err
 }
 

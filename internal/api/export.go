@@ -54,7 +54,13 @@ func export[T any, W rowWriter[T]](a *API, c *call, list lister[T], newRows func
 		}
 		return page, nil
 	}
-	if err = query.Each(ctx, page, c.Request, func(row *T) error { return rows.Write(row) }); rows == nil {
+	write := func(row *T) error {
+		if err := ctx.Err(); err != nil { // a slow client may take minutes over one page
+			return err
+		}
+		return rows.Write(row)
+	}
+	if err = query.Each(ctx, page, c.Request, write); rows == nil {
 		return err
 	}
 	if err == nil {

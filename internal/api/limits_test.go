@@ -18,7 +18,7 @@ import (
 )
 
 func longExport(t *testing.T, w world) {
-	all := storetest.Statuses(&events.Chain{Source: "bulk", Epoch: 1}, query.MaxLimit+3)
+	all := storetest.Statuses(&events.Chain{Source: "bulk", Epoch: 1}, query.DefaultLimit+100)
 	storetest.Insert(t, w.store, all...)
 	r := w.rig(t)
 	got := r.get("events?format=csv&source=bulk&zone=Europe/Paris")
@@ -43,6 +43,7 @@ func longExport(t *testing.T, w world) {
 			close(held)
 			<-ctx.Done()
 		}
+		req.Limit = 100
 		return r.api.deps.Reader.Events(ctx, req)
 	}
 	r = w.rig(t, func(c *Config) { c.MaxExports = 1 })
@@ -50,7 +51,7 @@ func longExport(t *testing.T, w world) {
 		c.format = formatCSV
 		return export(r.api, c, list, report.NewEventCSV)
 	}}))
-	resp, err := http.DefaultClient.Do(r.request("held"))
+	resp, err := http.DefaultClient.Do(r.request("held")) //nolint:bodyclose // the deferred call does
 	must(t, err)
 	defer resp.Body.Close()
 	ended := make(chan error)

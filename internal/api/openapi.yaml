@@ -391,9 +391,10 @@ paths:
       operationId: stream
       summary: Events as they arrive
       description: >-
-        Server-sent events, read from the broker. "ready" (Pulse) comes first, and again when the feed restarts. "event" (Event) and "alert" (AlertRecord) follow, and "ping" (Pulse) every second. "reset" (Notice)
-        says that events may be missing before the next. "end" (Notice) is the last, with the reason "revoked" or
-        "stopping". With from, the stream starts with what the broker has taken since then.
+        Server-sent events, read from the broker. "ready" (Pulse) comes first, and again when the feed restarts.
+        "event" (Event) and "alert" (AlertRecord) follow, and "ping" (Pulse) every second. "reset" (Notice) says that
+        events may be missing before the next. "end" (Notice) is the last, with the reason "revoked" or "stopping".
+        With from, the stream starts with what the broker has taken since then.
       parameters:
         - {name: Last-Event-ID, in: header, description: Resumes after this ID., schema: {type: string}}
         - {name: after, in: query, description: The same as Last-Event-ID. The header prevails., schema: {type: string}}

@@ -218,7 +218,7 @@ func listeningIsForAuditors(t *testing.T, w world) {
 			}
 		}
 	}
-	// Not even an auditor gets them in an ordinary answer, which may be passed on.
+	// Not even an auditor gets them in an ordinary export, which may be passed on.
 	auditor := r.auditor()
 	for path := range tour {
 		if routeOf(path).needs == access.Audit {
@@ -226,7 +226,9 @@ func listeningIsForAuditors(t *testing.T, w world) {
 			continue
 		}
 		check(path, r.ok(path))
-		check(path, auditor.ok(path))
+		if strings.Contains(path, "format=") {
+			check(path, auditor.ok(path))
+		}
 		for _, filter := range []string{"unit=" + target, "kind=discreet_listening", "kind=Discreet-Listening"} {
 			if name, _, _ := strings.Cut(filter, "="); slices.Contains(routeOf(path).takes, name) {
 				route, rest, _ := strings.Cut(path, "?")

@@ -33,7 +33,7 @@ type received struct{ name, data string }
 func (r *rig) stream(path string, headers ...string) *client {
 	r.t.Helper()
 	ctx, cancel := context.WithTimeout(r.t.Context(), time.Minute)
-	resp, err := http.DefaultClient.Do(r.request(path, headers...).WithContext(ctx))
+	resp, err := http.DefaultClient.Do(r.request(path, headers...).WithContext(ctx)) //nolint:bodyclose // client.close does
 	must(r.t, err)
 	c := &client{t: r.t, lines: bufio.NewScanner(resp.Body), close: func() { cancel(); resp.Body.Close() }}
 	c.lines.Buffer(nil, 2*events.MaxSize)

@@ -31,7 +31,10 @@ type admin struct {
 	data string
 }
 
-func newAdmin(t *testing.T) admin { return admin{t, filepath.Join(t.TempDir(), "data")} }
+func newAdmin(t *testing.T) admin {
+	access.PasswordCost = bcrypt.MinCost
+	return admin{t, filepath.Join(t.TempDir(), "data")}
+}
 
 func (a admin) run(in io.Reader, args ...string) (stdout, stderr string, err error) {
 	var out, notes strings.Builder

@@ -23,6 +23,9 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/cchmon/cchmon/internal/access"
 	"github.com/cchmon/cchmon/internal/app"
 	"github.com/cchmon/cchmon/internal/cli"
 	"github.com/cchmon/cchmon/internal/config"
@@ -77,6 +80,7 @@ func startServer(t *testing.T) *server {
 	s.data = filepath.Join(s.dir, "data")
 	must(t, os.Mkdir(s.data, 0o755)) // as an operator would make it
 	s.makeCertificate(t)
+	access.PasswordCost = bcrypt.MinCost
 	s.command(t, userPassword, "user", "add", "desk")
 	s.token = strings.TrimSpace(s.command(t, "", "token", "issue", "script"))
 	s.secrets = append(s.secrets, s.token)
