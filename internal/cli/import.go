@@ -95,8 +95,12 @@ func importFile(r *reading, c importer.Capture, path string) error {
 		return err
 	}
 	defer in.Close()
-	meter := newEventMeter(r.cmd, "read")
-	c.Name, c.Content, c.Progress = in.name, in.SectionReader, meter.show
+	meter := newEventMeter(r.cmd, "checked")
+	c.Name, c.Content, c.Surveyed = in.name, in.SectionReader, meter.show
+	c.Stored = func(events int, reached time.Time) {
+		meter.verb = "imported"
+		meter.show(events, reached)
+	}
 	result, err := importer.Import(r.ctx(), r.store.Store, c)
 	if meter.end(); err != nil {
 		return err

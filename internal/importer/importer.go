@@ -18,8 +18,11 @@ import (
 	"github.com/cchmon/cchmon/internal/store"
 )
 
-// batchEvents is how many events are held in memory for one insert.
-const batchEvents = 20_000
+const (
+	// batchEvents is how many events are held in memory for one insert.
+	batchEvents    = 20_000
+	progressEvents = 1_000
+)
 
 // Undated is the time of a capture that has none, unless one is given. Neither
 // the present nor the file's own date would be the same for every copy.
@@ -27,6 +30,9 @@ var Undated = time.Unix(0, 0).UTC()
 
 // undated allows for the timers and bit counts that move on from Undated.
 func undated(t time.Time) bool { return t.Before(Undated.AddDate(1, 0, 0)) }
+
+// Progress is told how many events have been read, and the time of the last.
+type Progress func(events int, reached time.Time)
 
 // Capture is a file to import.
 type Capture struct {
@@ -42,8 +48,9 @@ type Capture struct {
 	// Start is the time of the PDUs before the first that has one. If zero, it
 	// is that first time, or [Undated].
 	Start time.Time
-	// Progress, if set, is told of each event that is read.
-	Progress func(events int, reached time.Time)
+	// Surveyed and Stored, if set, are told now and then how far the first and
+	// the second reading have come.
+	Surveyed, Stored Progress
 }
 
 // Result describes an import. It leaves restricted events out, so that it tells
@@ -104,7 +111,7 @@ func Import(ctx context.Context, st *store.Store, c Capture) (Result, error) {
 		defer func() { batch = nil }()
 		return st.Insert(ctx, batch)
 	}
-	_, err = c.read(ctx, s.start, func(e *events.Event) error {
+	_, err = c.read(ctx, s.start, c.Stored, func(e *events.Event) error {
 		p := ordinary
 		if e.Kind.Restricted() {
 			p = restricted
@@ -126,7 +133,7 @@ func Import(ctx context.Context, st *store.Store, c Capture) (Result, error) {
 
 // read calls each for the capture's events. unread is the capture's own fault,
 // and err any other.
-func (c Capture) read(ctx context.Context, start time.Time, each func(*events.Event) error) (unread, err error) {
+func (c Capture) read(ctx context.Context, start time.Time, progress Progress, each func(*events.Event) error) (unread, err error) {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	count := 0
@@ -139,9 +146,10 @@ func (c Capture) read(ctx context.Context, start time.Time, each func(*events.Ev
 			}
 			e.Time = e.Time.Truncate(time.Microsecond)
 			e.ClockSuspect = e.ClockSuspect || undated(e.Time)
-			if c.Progress != nil && !e.Kind.Restricted() {
-				count++
-				c.Progress(count, e.Time)
+			if progress != nil && !e.Kind.Restricted() {
+				if count++; count%progressEvents == 0 {
+					progress(count, e.Time)
+				}
 			}
 			if err := each(e); err != nil {
 				stop(fmt.Errorf("%s: %w", c.Name, err))

@@ -188,11 +188,11 @@ func interrupted(t *testing.T, s *store.Store) {
 }
 
 func restricted(t *testing.T, s *store.Store) {
-	file := lines(12, "7f01", "0b0114") // an unknown PDU, and one that names discreet listening
+	file := lines(12, "7f01", "0b0114") // the bytes of both are restricted, and the second is hidden
 	with := adds(t, s, 1, capture("tnp1", file...))
 	adds(t, s, 0, capture("tnp1", file...))
 	audit := storetest.Events(t, s, store.Query{Audit: true})
-	if len(audit) != 1 || audit[0].Source != with.Source || !audit[0].Imported {
+	if len(audit) != 2 || audit[0].Source != with.Source || !audit[0].Imported {
 		t.Fatalf("got %+v", audit)
 	}
 	// Neither the result nor the ordinary log betrays it.

@@ -48,7 +48,7 @@ func (c Capture) survey(ctx context.Context) (*survey, error) {
 	s := &survey{start: c.Start, restricted: outline{audit: true}}
 	var previous, firstDated time.Time
 	var err error
-	s.Unread, err = c.read(ctx, c.Start, func(e *events.Event) error {
+	s.Unread, err = c.read(ctx, c.Start, c.Surveyed, func(e *events.Event) error {
 		if e.Kind.Restricted() {
 			return s.restricted.add(e)
 		}

@@ -149,7 +149,7 @@ func (s *Store) Prepare(ctx context.Context, layout Layout) error {
 }
 
 // Check reports whether the server answers, and has this release's tables.
-func (s *Store) Check(ctx context.Context) error { return schema.Check(ctx, s.Conn, s.Database) }
+func (s *Store) Check(ctx context.Context) error { return brief(schema.Check(ctx, s.Conn, s.Database)) }
 
 // Outside lends a connection that works before the database exists.
 func (s *Store) Outside(use func(driver.Conn) error) error {
@@ -160,7 +160,7 @@ func (s *Store) Outside(use func(driver.Conn) error) error {
 		return err
 	}
 	defer conn.Close()
-	return use(conn)
+	return brief(use(conn))
 }
 
 func (s *Store) table(audit bool, name string) string {
