@@ -34,10 +34,13 @@ func Unmarshal(data []byte, e *Event) error {
 	if len(data) > MaxSize {
 		return fmt.Errorf("event is %d bytes, over the limit of %d", len(data), MaxSize)
 	}
-	l := jlexer.Lexer{Data: data}
-	(*encoded)(e).UnmarshalEasyJSON(&l)
-	if err := l.Error(); err != nil {
-		return fmt.Errorf("event is not valid JSON: %w", err)
+	if !unmarshalPlain(data, e) {
+		*e = Event{}
+		l := jlexer.Lexer{Data: data}
+		(*encoded)(e).UnmarshalEasyJSON(&l)
+		if err := l.Error(); err != nil {
+			return fmt.Errorf("event is not valid JSON: %w", err)
+		}
 	}
 	e.Time = e.Time.UTC()
 	return e.Validate()
@@ -61,8 +64,8 @@ func (e *Event) Validate() error {
 	if e.Seq == 0 {
 		return errors.New("event has no seq")
 	}
-	if want := FormatID(e.Source, e.Epoch, e.Seq); e.ID != want {
-		return fmt.Errorf("event has id %.120q, expected %q", e.ID, want)
+	if want := appendID(make([]byte, 0, maxIDLen), e.Source, e.Epoch, e.Seq); e.ID != string(want) {
+		return fmt.Errorf("event has id %.120q, expected %q", e.ID, string(want))
 	}
 	if !storable(e.Time) || e.Gap != nil && (!storable(e.Gap.From) || !storable(e.Gap.Until)) {
 		return fmt.Errorf("event %s has a time outside the years 1970 to 2261", e.ID)

@@ -163,10 +163,15 @@ type Gap struct {
 
 // FormatID gives the ID of the event with this identity.
 func FormatID(source string, epoch Epoch, seq uint64) string {
-	b := make([]byte, 0, MaxSourceLen+40)
+	return string(appendID(make([]byte, 0, maxIDLen), source, epoch, seq))
+}
+
+const maxIDLen = MaxSourceLen + 40
+
+func appendID(b []byte, source string, epoch Epoch, seq uint64) []byte {
 	b = append(append(b, source...), '/')
 	b = append(epoch.appendHex(b), '/')
-	return string(strconv.AppendUint(b, seq, 10))
+	return strconv.AppendUint(b, seq, 10)
 }
 
 // Compare orders events as the log does: by time, source, epoch and sequence.
