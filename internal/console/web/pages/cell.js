@@ -73,7 +73,7 @@ function lists(cell, state) {
       For: (a) => duration(moment() - millis(a.since)),
     }, cell.watched ? 'Quiet: no activation is in progress.' : 'Unknown.', (a) => a.call)),
     panel('Open channels', stale, table([...cell.echs, ...cell.mochs], {
-      Channel: (c) => [c.type === 'ech' || c.type === 'crisis' ? badge('danger', channelName(c.type, c.id, c.cell)) : channelName(c.type, c.id), unconfirmed(c)],
+      Channel: (c) => [channelLabel(c), unconfirmed(c)],
       Group: (c) => link('group', network, c.group, c.group_name),
       Members: (c) => commas((c.members ?? []).map((group) => link('group', network, group))),
       Priority: (c) => c.priority,
@@ -85,6 +85,12 @@ function lists(cell, state) {
       Neighbours: commas(cell.neighbours.map((id) => neighbour(network, id, state))),
     })),
   ];
+}
+
+/** @param {API.Channel} channel */
+function channelLabel({type, id, cell}) {
+  const name = channelName(type, id, cell);
+  return type === 'ech' || type === 'crisis' ? badge('danger', name) : name;
 }
 
 /** @param {string} network @param {string} id @param {API.State} state */

@@ -4,7 +4,7 @@ import {SECOND, millis} from '../core/clock.js';
 
 /** @typedef {API.Event & {echoes?: API.Event[]}} Row an event, and the same from other sources */
 
-const ECHOING = ['activation', 'emergency', 'talker', 'broadcast'];
+const ECHOING = ['activation', 'emergency', 'talker', 'broadcast', 'status'];
 const ECHO_WINDOW = 2 * SECOND;
 
 /** @param {API.Event[]} events newest first @returns {Row[]} */
