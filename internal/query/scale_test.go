@@ -27,14 +27,19 @@ var (
 	scaleWindow = flag.Duration("window", 0, "window of each query in BenchmarkScale (default: all of the first size)")
 )
 
+// deriverLag is the interval between steps, and the wait for events to settle.
+const deriverLag = 12 * time.Second
+
 // BenchmarkScale grows one store, and at each size asks the same questions about
-// its latest stretch. Each is put to a new reader, at the worst moment: just
-// before a snapshot. "growth" is the ratio to the first size.
+// its latest stretch. Each is put to a new reader at the worst moment: the present
+// just before the deriver's next step, and the past just before a snapshot.
+// "growth" is the ratio to the first size.
 //
 //	go test ./internal/query -run '^$' -bench Scale -benchtime 5x -timeout 1h -events 5000000,50000000
 func BenchmarkScale(b *testing.B) {
 	st, national := storetest.Open(b), querytest.NewNational(*scaleRate)
 	deriver := derive.New(st, derive.DefaultConfig(), nil, slog.Default())
+	deriver.Now = func() time.Time { return national.Now.Add(-deriverLag) }
 	window, first := *scaleWindow, map[string]time.Duration{}
 	for size := range strings.SplitSeq(*scaleSizes, ",") {
 		check(b, national.Fill(b.Context(), st, try(strconv.Atoi(size)).in(b)-national.Events))
@@ -48,11 +53,11 @@ func BenchmarkScale(b *testing.B) {
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(speed, "events/s")
 			b.ReportMetric(cost, "cpu-µs/event")
-			for _, table := range []string{"records", "snapshots", "counts"} {
+			for _, table := range []string{"records", "snapshots"} {
 				b.ReportMetric(diskBytes(b, st, "derived_"+table)/float64(national.Events), table+"-B/event")
 			}
 		})
-		now := beforeSnapshot(b, st, national.Now)
+		now := national.Now
 		if window == 0 {
 			window = now.Sub(querytest.At(0))
 		}
@@ -115,7 +120,7 @@ func questions(b *testing.B, st *store.Store, w query.Window) (list []question) 
 	all := query.Request{Window: w, Paging: query.Paging{Newest: true}}
 	narrowed := func(f query.Filter) query.Request { return query.Request{Window: w, Filter: f, Paging: all.Paging} }
 	cell, unit := narrowed(query.Filter{Cells: []string{"100-1-3"}}), narrowed(query.Filter{Units: []string{"100000037", "100000074"}})
-	for name, at := range map[string]time.Time{"now": {}, "past": beforeSnapshot(b, st, w.From.Add(w.To.Sub(w.From)/2))} {
+	for name, at := range map[string]time.Time{"now": {}, "past": beforeSnapshot(b, st, w.To)} {
 		list = append(list, asking("replay_"+name, func(s *query.State) int { return len(s.Cells) },
 			func(c ctx, r reader) (*query.State, error) { return r.State(c, at) }))
 	}

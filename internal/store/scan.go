@@ -50,7 +50,7 @@ func (s *Store) Scan(ctx context.Context, q Query, each func(*events.Event) erro
 	given := 0
 	// Copies can use up the rows that were asked for, and then more are. LIMIT BY
 	// would drop them, but makes the server read ten times as much.
-	for most := 2 * q.Limit; ; most *= 8 {
+	for most := q.Limit + q.Limit/8; ; most *= 8 {
 		rows, resuming := 0, given > 0
 		err := readRows(ctx, s, columns, q.sql(s, columns, most), q.Args, func(e *events.Event) error {
 			rows++

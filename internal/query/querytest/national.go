@@ -65,10 +65,10 @@ func NewNational(rate int) *National {
 
 // Fill stores the next count events.
 func (n *National) Fill(ctx context.Context, st *store.Store, count int) error {
-	var sending errgroup.Group
+	sending, ctx := errgroup.WithContext(ctx)
 	sending.SetLimit(1)
 	values, block := make([]events.Event, store.BlockEvents), make([]*events.Event, store.BlockEvents)
-	for count > 0 {
+	for count > 0 && ctx.Err() == nil {
 		batch := new(store.Batch)
 		for count > 0 && batch.Len() < batchEvents {
 			size := min(count, len(block))
@@ -113,9 +113,9 @@ func (n *National) happen(e *events.Event, cell int) {
 	n.after(n.upTo(2*n.pace), anyCell, n.happen)
 	unit := n.units[cell*(nationalUnits/NationalCells)+n.random.IntN(nationalUnits/NationalCells)]
 	switch luck := n.random.IntN(100_000); {
-	case luck < 1:
-		*e = events.Event{Kind: events.KindEmergency, Signal: events.SignalStatus, Unit: unit}
 	case luck < 5:
+		*e = events.Event{Kind: events.KindEmergency, Signal: events.SignalStatus, Unit: unit}
+	case luck < 10:
 		*e = events.Event{Kind: events.KindLink, State: events.StateDown, Reason: "timeout"} // until its next heartbeat
 	case luck < 25_000:
 		e.Kind, e.Unit, e.Status, e.Origin = events.KindStatus, unit, new(luck%24), n.cells[cell]
