@@ -226,8 +226,9 @@ func (e *engine) evaluate(now time.Time) {
 	found.blind = now.Sub(clock) > awayAfter
 	if !clock.IsZero() {
 		if fold := e.foldTo(clock, now); !found.blind {
-			e.checkSources(found, fold.Sources(), clock, now)
-			e.checkCells(found, fold.Cells(), clock)
+			sources := fold.Sources()
+			e.checkSources(found, sources, clock, now)
+			e.checkCells(found, fold.Cells(), sources, clock)
 		}
 		e.metrics.lag.Set(now.Sub(clock).Seconds())
 	}

@@ -151,7 +151,7 @@ func (s *sourceCheck) checkTerminal() {
 }
 
 // checkCells goes by a cell's last known mode, watched or not.
-func (e *engine) checkCells(found *findings, cells []network.Cell, clock time.Time) {
+func (e *engine) checkCells(found *findings, cells []network.Cell, sources []network.Source, clock time.Time) {
 	for i := range cells {
 		c := &cells[i]
 		if c.Mode == events.ModeNormal || slices.Contains(e.cfg.Retired, c.Cell) ||
@@ -159,9 +159,10 @@ func (e *engine) checkCells(found *findings, cells []network.Cell, clock time.Ti
 			continue
 		}
 		name := e.directory.Get().Cell(c.Network, c.Cell)
+		simulated := slices.ContainsFunc(sources, func(s network.Source) bool { return s.Simulated && s.Network == c.Network && s.Cell == c.Cell })
 		found.add(&condition{
 			name: CellFallback, severity: critical, of: c.Network + " " + c.Cell + " " + c.Mode, since: c.ModeSince,
-			labels:  map[string]string{"network": c.Network, "cell": c.Cell, "mode": c.Mode},
+			labels:  map[string]string{"network": c.Network, "cell": c.Cell, "mode": c.Mode, "simulated": flag(simulated)},
 			summary: "Cell " + named(name, c.Cell) + " is in fallback", description: "Mode: " + words(c.Mode) + ".",
 			link: e.link("/", ""), cellName: name,
 		})

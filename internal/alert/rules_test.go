@@ -51,6 +51,30 @@ func TestEachTroubleFiresAndResolves(t *testing.T) {
 	}
 }
 
+func TestASimulatedFaultIsMarked(t *testing.T) {
+	s := newStory(t)
+	s.site("a", cellA).say(events.Event{
+		Kind: events.KindRegistration, State: events.StateRegistered, Mode: events.ModeBSCDisconnected, Simulated: true,
+	})
+	s.wait(second)
+	s.want("firing CellFallback bsc_disconnected")
+	equal(t, "label", s.last().Labels["simulated"], "true")
+}
+
+func TestAClockThatStartsIn1970(t *testing.T) {
+	s := newStory(t)
+	a := &site{story: s, chain: events.Chain{Source: "a"}, skew: time.Unix(0, 0).Sub(s.now)}
+	s.sites = append(s.sites, a)
+	a.register(cellA, events.ModeNormal)
+	s.wait(2 * time.Minute)
+	s.want("firing ClockWrong a")
+	a.say(notification(alice))
+	s.want(aliceFires + " late")
+	a.skew = 0
+	s.wait(time.Minute)
+	s.want("resolved ClockWrong a")
+}
+
 func TestAFlappingLinkIsDamped(t *testing.T) {
 	s := newStory(t)
 	a := s.site("a", cellA)
