@@ -12,7 +12,6 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sys/unix"
 )
 
 // otherOwner returns the owner of dir if this is root and the owner is not.
@@ -76,5 +75,3 @@ func groupName(gid uint32) string {
 }
 
 func whoami() string { return userName(uint32(os.Geteuid())) }
-
-func readable(path string) bool { return unix.Access(path, unix.R_OK) == nil }

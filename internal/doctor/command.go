@@ -46,11 +46,14 @@ func (p Program[T]) Command() *cobra.Command {
 		if owner := otherOwner(p.Data(cfg)); owner != nil {
 			return runAs(cmd, owner)
 		}
-		checks := []Check{settings(loader.File(), fault)}
-		if loader.File() == "" || readable(loader.File()) { // or they would check the defaults
-			checks = append(checks, p.Checks(cfg)...)
+		checks := p.Checks(cfg)
+		if fault != nil && loader.File() != "" && p.Data(cfg) == p.Data(p.Defaults()) {
+			// In the wrong folder no service seems to run, and its links would be tried.
+			checks = []Check{{"the rest", func(_ context.Context, n *Notes) {
+				n.Skip("the data folder is in doubt").Mend("correct the settings, and check again")
+			}}}
 		}
-		report := Run(cmd.Context(), checks...)
+		report := Run(cmd.Context(), append([]Check{settings(loader.File(), fault)}, checks...)...)
 		write := report.writeText
 		if *asJSON {
 			write = report.writeJSON

@@ -70,6 +70,8 @@ func run(t *testing.T, installed string, status int, text string, args ...string
 func TestCommand(t *testing.T) {
 	file := write(t, filepath.Join(t.TempDir(), "installed.yaml"), "sourcse: []\n")
 	run(t, file, 1, `installed.yaml:1: unknown key "sourcse"; did you mean "sources"?`)
+	run(t, file, 1, "failed: 1, warnings: 0, skipped: 1", "--config", file, "--warning", "careful")
+	run(t, file, 1, "failed: 1, warnings: 1, skipped: 0", "--config", file, "--warning", "careful", "--data", t.TempDir())
 	run(t, file+"x", 0, "failed: 0, warnings: 0")
 	run(t, file, 0, `careful\x1b[2J`, "--warning", "careful\x1b[2J")
 	run(t, file, 1, "warnings: 1", "--warning", "careful", "--strict")
