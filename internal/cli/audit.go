@@ -24,7 +24,7 @@ func newAudit() *cobra.Command {
 		Long: "Print the uses of discreet listening, which no other command shows, or with --access who read the record.\n" +
 			"It needs the data folder itself, or a database user who may read the audit database.",
 		Example: "  cchmon audit --data data --unit 2345678\n  cchmon audit --data data --access --from yesterday",
-		Args:    cobra.NoArgs,
+		Args:    onlyFlags,
 	}
 	s.bindWindow(cmd)
 	s.bindFilter(cmd)

@@ -24,7 +24,7 @@ func newEvents() *cobra.Command {
 		Short: "Print the log, all of it unless filtered",
 		Example: "  cchmon events --data data --from \"15m ago\" --kind emergency,status\n" +
 			"  cchmon events --data data --from yesterday --to yesterday --unit \"Engine 7\" --csv > engine7.csv",
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	s.bindWindow(cmd)
 	s.bindFilter(cmd)

@@ -139,6 +139,7 @@ func replaying(a admin) {
 		a.t.Errorf("expected a list, four activations and a talker, without routine:\n%s", timeline)
 	}
 	a.notes("The record runs from 2026-03-02 11:00:00 CET to 2026-03-02 11:09:30 CET", "replay", "--at", "2020-01-01")
+	a.fails("put quotes around", "", "replay", "--at", "2026-03-02", "11:00")
 	a.fails("for a timeline", "", "replay", "--kind", "status")
 	a.fails("is before --from", "", "replay", "--from", "2026-03-03", "--to", "2026-03-01")
 }

@@ -22,7 +22,7 @@ func newReplay() *cobra.Command {
 			"With --from or --to, print a timeline instead: the log without heartbeats and other routine.",
 		Example: "  cchmon replay --data data --at \"2026-03-02 10:00\"\n" +
 			"  cchmon replay --data data --from 10:00 --to 10:15 --cell 123-2-7",
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	cmd.Flags().StringVar(&at, "at", "", "the `TIME` to show, such as \"2026-03-02 10:00\" or \"15m ago\"")
 	s.bindWindow(cmd)

@@ -23,6 +23,14 @@ type selection struct {
 	json, csv bool
 }
 
+// onlyFlags explains the usual cause of a stray argument.
+func onlyFlags(_ *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%.60q belongs to no flag; put quotes around a time or a name that has spaces", args[0])
+	}
+	return nil
+}
+
 func (s *selection) bindWindow(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringVar(&s.from, "from", "", "earliest `TIME`, such as \"2026-03-02 10:00\" or \"15m ago\"")

@@ -32,7 +32,7 @@ func newTail() *cobra.Command {
 		Long: "Follow events as they arrive, from the server that runs on --data or from the broker at --nats.\n" +
 			"It outlasts a loss of the broker, and goes on where it was.",
 		Example: "  cchmon tail --data data --kind emergency,link\n  cchmon tail --nats nats://127.0.0.1:4222 --json",
-		Args:    cobra.NoArgs,
+		Args:    onlyFlags,
 	}
 	cmd.Flags().StringVar(&s.from, "from", "", "start with what the broker has taken since this `TIME`")
 	cmd.Flags().IntVar(&s.limit, "limit", 0, "stop after this many events")

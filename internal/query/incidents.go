@@ -38,7 +38,7 @@ func newIncident(e network.Emergency, names *directory.Directory) Incident {
 		if t.IsZero() {
 			return nil
 		}
-		return new(max(0, t.Sub(e.Opened).Seconds()))
+		return new(max(0, float64(t.Sub(e.Opened).Microseconds())/1e6))
 	}
 	return Incident{
 		Emergency: e, Open: e.Ended.IsZero(), ToChannel: since(e.ChannelAt), ToActivation: since(e.FirstActivation),

@@ -49,7 +49,7 @@ func incident(text string) *query.IncidentReport {
 	names := query.Names{CellName: text, OriginName: text, UnitName: text, PeerName: text, GroupName: text, StatusName: text}
 	record := network.Record{ID: text, Start: at(1), End: at(91), Cell: text, Source: text, Cause: text, Reason: text, Talkers: []string{text}}
 	r := &query.IncidentReport{
-		Incident: query.Incident{Open: true, ToChannel: new(1.25), Emergency: network.Emergency{
+		Incident: query.Incident{Open: true, ToChannel: new(2.131), Emergency: network.Emergency{
 			ID: text, Network: text, Unit: text, UnitName: text, Cell: text, CellName: text, Group: text, GroupName: text, Opened: at(0),
 			Signals: []string{text}, ChannelType: text, ChannelCell: text, HeardBy: []string{text}, HeardIn: []string{text},
 		}},
@@ -79,7 +79,7 @@ func TestEachFormatTellsTheSame(t *testing.T) {
 	for _, write := range []writer{report.Text, report.HTML, report.CSV} {
 		out := render(t, write, incident("x"))
 		for _, want := range []string{
-			"still open when this report was made", "The record is blind", "1.25 s", "not seen", "1 h 6 min so far",
+			"still open when this report was made", "The record is blind", "2.131 s", "not seen", "1 h 6 min so far",
 			"unwatched for 1 min 30 s, until 12:01:31.000", "failed after 2 attempts", "2026-03-02 12:00:00.000",
 		} {
 			if !strings.Contains(out, want) {

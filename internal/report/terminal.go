@@ -68,7 +68,7 @@ func (j jsonWriter) Write(b []byte) (int, error) {
 
 // Line is an event as one line of a terminal.
 func Line(e *query.Event, zone *time.Location) string {
-	return fmt.Sprintf("%s  %-12s  %-12s  %-14s  %s", when.FormatMilli(e.Time, zone),
+	return fmt.Sprintf("%s  %-15s  %-28s  %-14s  %s", when.FormatMilli(e.Time, zone),
 		Plain(e.Source), Plain(cmp.Or(Label(e.CellName, e.Cell), "-")), Plain(string(e.Kind)), Summary(e))
 }
 
