@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -137,7 +138,7 @@ func (r *Reader) addRecords(ctx context.Context, report *IncidentReport, now *re
 	e := &report.Incident.Emergency
 	report.Calls, report.Blind = []Record{}, []Record{}
 	here := &Matcher{cells: cellsOf(e), networks: setOf(e.Network)}
-	list, err := r.allRecords(ctx, now.selectRecords(report.Window, here, network.RecordCall, network.RecordBlind))
+	list, err := r.allRecords(ctx, now.selectRecords(report.Window, here, network.RecordCall, network.RecordBlind, network.RecordWatched))
 	if err != nil {
 		return err
 	}
@@ -151,8 +152,30 @@ func (r *Reader) addRecords(ctx context.Context, report *IncidentReport, now *re
 			report.Blind = append(report.Blind, nameRecord(record, names))
 		}
 	}
+	for _, record := range notYetWatched(e, report.Window, list) {
+		report.Blind = append(report.Blind, nameRecord(record, names))
+	}
 	slices.SortStableFunc(report.Blind, func(a, b Record) int { return a.Start.Compare(b.Start) })
 	return err
+}
+
+// causeNoSource is that of the time before any source watched a cell.
+const causeNoSource = "no_source"
+
+// notYetWatched gives a blind period for each of the incident's cells that the
+// fold did not know at the first signal, and so has no record of. The unit may be
+// in such a cell, and be heard of only in its neighbours. list is by start.
+func notYetWatched(e *network.Emergency, w Window, list []network.Record) (blind []network.Record) {
+	for _, cell := range slices.Sorted(maps.Keys(cellsOf(e))) {
+		r := network.Record{ID: cell, Kind: network.RecordBlind, Start: w.From, Cause: causeNoSource, Network: e.Network, Cell: cell}
+		if i := slices.IndexFunc(list, func(r network.Record) bool { return r.Kind != network.RecordCall && r.Cell == cell }); i >= 0 {
+			r.End, r.Reason = list[i].Start, network.ReasonRestored
+		}
+		if r.End.IsZero() || r.End.After(e.Opened) {
+			blind = append(blind, r)
+		}
+	}
+	return blind
 }
 
 func callOf(e *network.Emergency, call *network.Record) bool {

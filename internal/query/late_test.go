@@ -16,7 +16,10 @@ import (
 func lateEvents(r rig, st *store.Store) {
 	chain := events.Chain{Source: "late"}
 	signal := func(second int, unit string) {
-		e := &events.Event{Time: At(second), Protocol: events.ProtocolSTCP, Kind: events.KindEmergency, Network: Network, Unit: unit}
+		e := &events.Event{
+			Time: At(second), Protocol: events.ProtocolSTCP, Kind: events.KindEmergency, Network: Network, Unit: unit,
+			Origin: "310-9-9",
+		}
 		chain.Seal(e)
 		storetest.Insert(r, st, e)
 	}
@@ -45,4 +48,7 @@ func lateEvents(r rig, st *store.Store) {
 	signal(100, "2")
 	r.equal("after a checkpoint was overtaken", inDanger(exact, 550), list("1", "2", Bob))
 	records(rig{r.T, exact, r.ctx})
+
+	id := try(exact.Incidents(r.ctx, query.Request{})).in(r).Items[0].ID
+	r.equal("a unit in a cell that nobody ever watched", each(try(exact.Incident(r.ctx, id)).in(r).Blind, recordLine), list("blind -27 open 310-9-9"))
 }

@@ -124,7 +124,7 @@ func newSheet(r *query.IncidentReport, zone *time.Location) *sheet {
 			{"Duration", lasted(n, r.Generated)},
 		},
 		Sections: []section{
-			{"Blind periods", "None: its cells were watched throughout, and no events are known to be lost.", blindLines(r, zone)},
+			{"Blind periods", "None: its cells were watched from the first signal on, and no events are known to be lost.", blindLines(r, zone)},
 			{"Alerts", "No alert is recorded.", alertLines(r)},
 			{"Calls", "None.", callLines(r)},
 			{"Timeline", "The log no longer holds these events.", eventLines(r)},
