@@ -19,17 +19,17 @@ func baseline(ctx context.Context, js jetstream.JetStream, st *store.Store) erro
 	consumer, err := js.CreateConsumer(ctx, events.Stream, jetstream.ConsumerConfig{
 		Durable: ingest.Durable, AckPolicy: jetstream.AckExplicitPolicy, MaxAckPending: -1,
 	})
+	if err != nil {
+		return err
+	}
+	incoming, err := consumer.Messages(jetstream.PullMaxMessages(10_000))
 	for err == nil && ctx.Err() == nil {
-		err = baselineBatch(ctx, consumer, st)
+		err = baselineBatch(ctx, incoming, st)
 	}
 	return err
 }
 
-func baselineBatch(ctx context.Context, consumer jetstream.Consumer, st *store.Store) error {
-	fetched, err := consumer.FetchNoWait(ingest.DefaultConfig().Batch)
-	if err != nil {
-		return err
-	}
+func baselineBatch(ctx context.Context, incoming jetstream.MessagesContext, st *store.Store) error {
 	columns, _ := new(store.Batch).Native()
 	batch, err := st.Conn.PrepareBatch(synchronous(ctx), "INSERT INTO event_log ("+columns+")")
 	if err != nil {
@@ -37,7 +37,11 @@ func baselineBatch(ctx context.Context, consumer jetstream.Consumer, st *store.S
 	}
 	defer batch.Close()
 	var messages []jetstream.Msg
-	for m := range fetched.Messages() {
+	for size, more := ingest.DefaultConfig().Batch, true; more; {
+		m, err := incoming.Next()
+		if err != nil {
+			return err
+		}
 		var e events.Event
 		if err := json.Unmarshal(m.Data(), &e); err != nil {
 			return err
@@ -45,7 +49,12 @@ func baselineBatch(ctx context.Context, consumer jetstream.Consumer, st *store.S
 		if err := batch.AppendStruct(newRow(&e)); err != nil {
 			return err
 		}
+		place, err := m.Metadata()
+		if err != nil {
+			return err
+		}
 		messages = append(messages, m)
+		more = len(messages) < size && place.NumPending > 0
 	}
 	if err := batch.Send(); err != nil {
 		return err
@@ -55,7 +64,7 @@ func baselineBatch(ctx context.Context, consumer jetstream.Consumer, st *store.S
 			return err
 		}
 	}
-	return fetched.Error()
+	return nil
 }
 
 type row struct {

@@ -99,11 +99,10 @@ func newCorpus(all []*events.Event) (*corpus, error) {
 		c.messages = append(c.messages, message{e.Subject(), e.ID, body})
 	}
 	for rows := range slices.Chunk(all, ingest.DefaultConfig().Batch) {
+		// One block costs the database less than the several that ingest sends.
 		batch := new(store.Batch)
-		for block := range slices.Chunk(rows, store.BlockEvents) {
-			if err := batch.Add(block); err != nil {
-				return nil, err
-			}
+		if err := batch.Add(rows); err != nil {
+			return nil, err
 		}
 		c.batches = append(c.batches, batch)
 	}
