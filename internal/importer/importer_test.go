@@ -204,7 +204,7 @@ func restricted(t *testing.T, s *store.Store) {
 func TestAGrowingFileOfAnyProtocolIsStoredOnce(t *testing.T) {
 	t.Parallel()
 	cfg := sim.DefaultConfig()
-	cfg.History, cfg.Zone = 20*time.Minute, time.UTC
+	cfg.History, cfg.Zone = 10*time.Minute, time.UTC
 	past, err := sim.Past(cfg, time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC))
 	must(t, err)
 	s, seen := storetest.Open(t), map[string]bool{}

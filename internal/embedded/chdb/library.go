@@ -37,7 +37,7 @@ type library struct {
 type queryFunc func(conn uintptr, sql, format string, names, values **byte, count int) uintptr
 
 // analysis is chdb_query_analysis_v1.
-type analysis struct{ size, statements, flags, class uint32 }
+type analysis struct{ size, statements, _, class uint32 }
 
 // Values of analysis.class.
 const (

@@ -13,8 +13,9 @@ import (
 	"strings"
 )
 
-// maxLength bounds any count that is read, against a damaged stream.
-const maxLength = 1 << 28
+// maxLength bounds any count that is read, against a damaged stream. The fuzz
+// test lowers it.
+var maxLength uint64 = 1 << 28
 
 // Column is a column of rows of type T.
 type Column[T any] struct {
@@ -70,7 +71,7 @@ func (t Table[T]) Read(in io.Reader, use func(rows []*T) error) error {
 	var values []T
 	var rows []*T
 	for {
-		if _, err := r.in.Peek(1); err == io.EOF { //nolint:errorlint // a wrapped EOF is a broken stream
+		if _, err := r.in.Peek(1); err == io.EOF { // a wrapped EOF is a broken stream
 			return nil
 		} else if err != nil {
 			return err
