@@ -117,7 +117,7 @@ func (g *grafana) provision(tb testing.TB, file string, server store.Server, edi
 	g.sources[source.UID] = &pluginv2.PluginContext{
 		PluginId: source.Type, User: &pluginv2.User{Login: "viewer"},
 		DataSourceInstanceSettings: &pluginv2.DataSourceInstanceSettings{
-			Id: int64(len(g.sources) + 1), Uid: source.UID,
+			Uid:      source.UID,
 			JsonData: must(json.Marshal(source.JSONData))(tb), DecryptedSecureJsonData: source.Secure,
 		},
 	}

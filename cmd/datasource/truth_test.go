@@ -26,8 +26,13 @@ func among(filter []string, values ...string) bool {
 	return len(filter) == 0 || slices.ContainsFunc(values, func(v string) bool { return slices.Contains(filter, v) })
 }
 
-func where[T any](list []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(list), func(item T) bool { return !keep(item) })
+func where[T any](list []T, keep func(T) bool) (kept []T) {
+	for _, item := range list {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
 }
 
 func rowsOf[T any](list []T, describe func(T) row) (rows []row) {
@@ -76,7 +81,10 @@ func during(p scene.Period, t time.Time) bool { return !t.Before(p.Start) && t.B
 
 // calls keeps, of each call, the spans in the filter's cells.
 func (o oracle) calls() (list []scene.Call) {
-	talkers := where(o.Events, func(e *events.Event) bool { return e.Kind == events.KindTalker && slices.Contains(o.Units, e.Unit) })
+	var talkers []*events.Event
+	if o.Units != nil {
+		talkers = where(o.Events, func(e *events.Event) bool { return e.Kind == events.KindTalker && among(o.Units, e.Unit) })
+	}
 	for _, k := range o.Truth.Calls {
 		call := *k
 		call.Spans = where(k.Spans, func(s scene.Period) bool { return o.hasCell(s.Cell) })

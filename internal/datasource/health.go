@@ -38,7 +38,7 @@ func (d *Datasource) CheckHealth(ctx context.Context, _ *backend.CheckHealthRequ
 	defer cancel()
 	message, err := d.health(ctx)
 	if err != nil {
-		return &backend.CheckHealthResult{Status: backend.HealthStatusError, Message: d.explain(err)}, nil //nolint:nilerr // it is the answer
+		return &backend.CheckHealthResult{Status: backend.HealthStatusError, Message: d.explain(err)}, nil
 	}
 	return &backend.CheckHealthResult{Status: backend.HealthStatusOk, Message: message}, nil
 }

@@ -18,6 +18,7 @@ type board struct {
 
 func uidOf(name string) string { return "cchmon-" + name }
 
+//nolint:staticcheck // the schema that the SDK prefers is one that Grafana 11 cannot load
 func newBoard(name, title, description, source string) *board {
 	return &board{name: name, source: source, DashboardBuilder: dashboard.NewDashboardBuilder(title).
 		Uid(uidOf(name)).Description(description).Readonly().Tooltip(dashboard.DashboardCursorSyncCrosshair)}
@@ -25,7 +26,7 @@ func newBoard(name, title, description, source string) *board {
 
 // build keeps the links and the annotations' switches in sight. The SDK's default
 // puts them into a menu.
-func (b *board) build() (dashboard.Dashboard, error) {
+func (b *board) build() (dashboard.Dashboard, error) { //nolint:staticcheck // as in newBoard
 	built, err := b.Build()
 	for i := range built.Links {
 		built.Links[i].Placement = nil

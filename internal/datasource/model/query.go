@@ -14,7 +14,7 @@ import (
 const (
 	// PluginID is the id in plugin.json.
 	PluginID = "cchmon-datasource"
-	// All, among a filter's values, lets everything pass. It is the variables'
+	// All among a filter's values lets everything pass. It is the variables'
 	// value for All, so that All covers what appeared after the page was loaded.
 	All = "*"
 	// Latest stands for the ID of the range's newest incident.
