@@ -13,9 +13,10 @@ import (
 const (
 	// LateAfter is the age at which an emergency is marked late.
 	LateAfter = network.LiveWindow
-	// RememberFor and MaxRemembered bound the memory of emergencies that were
-	// alerted, which keeps one that a repair publishes again from paging twice.
-	RememberFor   = 14 * 24 * time.Hour
+	// RememberFor bounds the memory of emergencies that were alerted, which keeps
+	// one that a repair publishes again from paging twice.
+	RememberFor = 14 * 24 * time.Hour
+	// MaxRemembered bounds their number.
 	MaxRemembered = 10_000
 
 	// signalsBefore and signalsAfter are how far outside an incident's known

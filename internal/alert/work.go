@@ -45,7 +45,8 @@ func (e *engine) work(ctx context.Context) {
 	all.Go(func() { e.publish(ctx) })
 	all.Go(func() { e.save(ctx) })
 	all.Go(func() { e.watchStorage(ctx) })
-	for pause(ctx, rest(e.locked(e.evaluate), evaluateInterval)) { //nolint:revive // the condition is the work
+	for ctx.Err() == nil {
+		pause(ctx, rest(e.locked(e.evaluate), evaluateInterval))
 	}
 	all.Wait()
 }

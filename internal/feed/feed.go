@@ -75,7 +75,7 @@ func Follow(ctx context.Context, js jetstream.JetStream, opts Options, visit fun
 			}
 		})
 	if ctx.Err() != nil {
-		return nil
+		return nil //nolint:nilerr // the end of ctx is how a feed is stopped
 	}
 	return err
 }

@@ -172,24 +172,31 @@ func TestEverythingEndsOnceAndForAReason(t *testing.T) {
 		if !bytes.Equal(f.Snapshot(), replay(nil, f.Now(), nil).Snapshot()) {
 			t.Fatalf("something stuck: %+v", f.Open())
 		}
-		seen, watchedUntil := map[string]bool{}, map[string]time.Time{}
+		seen := map[string]bool{}
 		for _, r := range closed {
 			if seen[r.ID] || r.Reason == "" || r.End.Before(r.Start) || len(r.HeardBy) == 0 {
 				t.Fatalf("bad or repeated record: %+v", r)
 			}
 			seen[r.ID] = true
 			delete(wasOpen, r.ID)
-			if r.Kind == network.RecordWatched || r.Kind == network.RecordBlind {
-				if until, known := watchedUntil[r.Cell]; known && !until.Equal(r.Start) {
-					t.Fatalf("%+v does not begin at %s", r, until)
-				}
-				if watchedUntil[r.Cell] = r.End; r.Reason == network.ReasonForgotten {
-					delete(watchedUntil, r.Cell)
-				}
-			}
 		}
 		equal(t, "open records that were never closed", len(wasOpen), 0)
+		wantUnbrokenWatch(t, closed)
 	})
+}
+
+func wantUnbrokenWatch(t *testing.T, closed []network.Record) {
+	watchedUntil := map[string]time.Time{}
+	for _, r := range closed {
+		if r.Kind == network.RecordWatched || r.Kind == network.RecordBlind {
+			if until, known := watchedUntil[r.Cell]; known && !until.Equal(r.Start) {
+				t.Fatalf("%+v does not begin at %s", r, until)
+			}
+			if watchedUntil[r.Cell] = r.End; r.Reason == network.ReasonForgotten {
+				delete(watchedUntil, r.Cell)
+			}
+		}
+	}
 }
 
 func TestLiveEqualsReplayInAnyOrderOfArrival(t *testing.T) {

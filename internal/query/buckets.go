@@ -41,9 +41,9 @@ func oneBucket(w Window) buckets {
 
 func roundStep(least time.Duration) time.Duration {
 	for _, unit := range []time.Duration{time.Second, time.Minute} {
-		for _, n := range []time.Duration{1, 2, 5, 10, 15, 30} {
-			if n*unit >= least {
-				return n * unit
+		for _, n := range []int{1, 2, 5, 10, 15, 30} {
+			if step := time.Duration(n) * unit; step >= least {
+				return step
 			}
 		}
 	}

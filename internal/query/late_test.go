@@ -6,7 +6,7 @@ import (
 
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/query"
-	. "github.com/cchmon/cchmon/internal/query/querytest" //nolint:revive,staticcheck // the story's names read as the tests' own
+	. "github.com/cchmon/cchmon/internal/query/querytest" //nolint:revive // the story's names read as the tests' own
 	"github.com/cchmon/cchmon/internal/store"
 	"github.com/cchmon/cchmon/internal/store/storetest"
 )

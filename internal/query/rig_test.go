@@ -13,7 +13,7 @@ import (
 
 	"github.com/cchmon/cchmon/internal/derive"
 	"github.com/cchmon/cchmon/internal/query"
-	. "github.com/cchmon/cchmon/internal/query/querytest" //nolint:revive,staticcheck // the story's names read as the tests' own
+	. "github.com/cchmon/cchmon/internal/query/querytest" //nolint:revive // the story's names read as the tests' own
 	"github.com/cchmon/cchmon/internal/store"
 )
 

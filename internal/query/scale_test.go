@@ -119,7 +119,7 @@ func questions(b *testing.B, st *store.Store, w query.Window) (list []question) 
 	)
 	all := query.Request{Window: w, Paging: query.Paging{Newest: true}}
 	narrowed := func(f query.Filter) query.Request { return query.Request{Window: w, Filter: f, Paging: all.Paging} }
-	cell, unit := narrowed(query.Filter{Cells: []string{"100-1-3"}}), narrowed(query.Filter{Units: []string{"100000037", "100000074"}})
+	cell, unit := narrowed(query.Filter{Cells: []string{"100-1-3"}}), narrowed(query.Filter{Units: []string{"100000037", "100000074", "100000111", "100000148", "100000185"}})
 	for name, at := range map[string]time.Time{"now": {}, "past": beforeSnapshot(b, st, w.To)} {
 		list = append(list, asking("replay_"+name, func(s *query.State) int { return len(s.Cells) },
 			func(c ctx, r reader) (*query.State, error) { return r.State(c, at) }))

@@ -12,9 +12,11 @@ import (
 
 // Who and where. The sources a and standby listen in CellA, and b in CellB.
 const (
-	Network      = "net"
-	CellA, CellB = "310-1-1", "310-1-2"
-	Alice, Bob   = "310120042", "310120077"
+	Network = "net"
+	CellA   = "310-1-1"
+	CellB   = "310-1-2"
+	Alice   = "310120042"
+	Bob     = "310120077"
 )
 
 // Hostile tries to be SQL, a query parameter, HTML, a formula and a command to
