@@ -54,10 +54,18 @@ func newBackup() *cobra.Command {
 		if err := writeWhole(path, write); err != nil {
 			return err
 		}
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Backed up %s to %s, %s.\n", counted(header.Events, "event"), path, formatBytes(meter.done))
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Backed up %s to %s, %s.\n", backedUp(header), path, formatBytes(meter.done))
 		return err
 	})
 	return cmd
+}
+
+// backedUp allows for the events that a server stored after they were counted.
+func backedUp(h *backup.Header) string {
+	if h.Live {
+		return "at least " + counted(h.Events, "event")
+	}
+	return counted(h.Events, "event")
 }
 
 // writeWhole leaves a private file that is whole and on disk, or none.

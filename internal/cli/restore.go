@@ -38,7 +38,7 @@ func newRestore() *cobra.Command {
 		}); err != nil {
 			return fmt.Errorf("%s: %w; nothing was restored", in.name, err)
 		}
-		about := fmt.Sprintf("the backup of %s, with %s", when.Format(header.Made, r.zone), counted(header.Events, "event"))
+		about := fmt.Sprintf("the backup of %s, with %s", when.Format(header.Made, r.zone), backedUp(header))
 		if checkOnly {
 			_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s is whole: %s.\n", in.name, about)
 			return err
