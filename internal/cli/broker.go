@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -51,35 +50,16 @@ func newBroker() *cobra.Command {
 			return err
 		}
 		log := cfg.Log.Logger(cmd.ErrOrStderr())
-		h, err := hub.Start(cmd.Context(), cfg.Data, cfg.Broker, log)
+		keeper, err := hub.Keep(cmd.Context(), cfg.Data, cfg.Broker, log, func(h *hub.Hub) error {
+			log.Info("the broker is listening", "url", h.URL())
+			return nil
+		})
 		if err != nil {
 			return err
 		}
-		defer h.Close()
-		log.Info("the broker is listening", "url", h.URL())
-		ctx, stop := context.WithCancelCause(cmd.Context())
-		defer stop(nil)
-		go func() { stop(untilUnhealthy(ctx, h)) }()
-		err = daemon.Monitor(ctx, cfg.Monitor, func(context.Context) error { return h.Healthy() }, daemon.NewRegistry(), log)
-		if err == nil && cmd.Context().Err() == nil {
-			err = context.Cause(ctx)
-		}
-		return err
+		defer keeper.Close()
+		ready := func(context.Context) error { return keeper.Hub().Healthy() }
+		return daemon.Monitor(cmd.Context(), cfg.Monitor, ready, daemon.NewRegistry(), log)
 	}
 	return cmd
-}
-
-// untilUnhealthy lets the command exit, and so be started again, because
-// JetStream never turns itself back on after a full disk.
-func untilUnhealthy(ctx context.Context, h *hub.Hub) error {
-	for ticks := time.Tick(time.Second); ; {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-ticks:
-			if err := h.Healthy(); err != nil {
-				return err
-			}
-		}
-	}
 }

@@ -2,9 +2,13 @@ package hub
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net"
+	"os"
+	"path/filepath"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/cenkalti/backoff/v4"
@@ -14,11 +18,15 @@ import (
 	"github.com/cchmon/cchmon/internal/embedded/broker"
 )
 
-const healthInterval = time.Second
+const (
+	healthInterval = time.Second
+	// leastRoom is what the disk must take before a broker is started on it again.
+	leastRoom = 1 << 20
+)
 
-// Keeper runs a hub inside a program that has other work, and replaces it when
-// JetStream turns itself off, as it does for good on a full disk. Exiting
-// instead would drop the terminals' links, and the events held in memory.
+// Keeper runs a hub, and replaces it when JetStream stops writing, as it does for
+// good on a full disk. Exiting instead would drop the terminals' links, and the
+// events held in memory.
 type Keeper struct {
 	current atomic.Pointer[Hub]
 	stop    context.CancelFunc
@@ -47,7 +55,7 @@ func Keep(ctx context.Context, data string, cfg Config, log *slog.Logger, starte
 	go func() {
 		defer close(k.done)
 		for running := true; running; {
-			err := k.awaitFault(ctx)
+			err := k.awaitFault(ctx, data)
 			if k.Hub().Close(); err == nil {
 				return
 			}
@@ -58,18 +66,26 @@ func Keep(ctx context.Context, data string, cfg Config, log *slog.Logger, starte
 	return k, nil
 }
 
-// awaitFault returns nil when ctx ends.
-func (k *Keeper) awaitFault(ctx context.Context) error {
+// awaitFault returns nil when ctx ends. It waits out a full disk, because until
+// then the broken hub still passes emergencies to alerting, and a new one may not start.
+func (k *Keeper) awaitFault(ctx context.Context, data string) error {
 	for ticks := time.Tick(healthInterval); ; {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-ticks:
-			if err := k.Hub().Healthy(); err != nil {
+			if err := k.Hub().Healthy(); err != nil && hasRoom(data) {
 				return err
 			}
 		}
 	}
+}
+
+func hasRoom(data string) bool {
+	probe := filepath.Join(data, Folder, "probe")
+	defer os.Remove(probe)
+	err := os.WriteFile(probe, make([]byte, leastRoom), 0o600)
+	return !errors.Is(err, syscall.ENOSPC) && !errors.Is(err, syscall.EDQUOT)
 }
 
 // Hub returns the hub that was started last.

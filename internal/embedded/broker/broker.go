@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -62,6 +63,8 @@ type Broker struct {
 	server   *server.Server
 	password string
 	tls      bool
+	// broken is set once a stream has failed to write.
+	broken atomic.Bool
 
 	mu   sync.Mutex
 	opts *server.Options
@@ -82,7 +85,7 @@ func Start(ctx context.Context, o Options, log *slog.Logger) (*Broker, error) {
 		return nil, fmt.Errorf("start the broker: %w", err)
 	}
 	fatal := make(chan error, 1)
-	b.server.SetLogger(logger{log: log.With("part", "broker"), fatal: fatal}, false, false)
+	b.server.SetLogger(logger{log: log.With("part", "broker"), fatal: fatal, broken: &b.broken}, false, false)
 	b.server.Start()
 	for ready := false; ; ready = b.server.ReadyForConnections(100 * time.Millisecond) {
 		select {
@@ -210,11 +213,14 @@ func (b *Broker) url(user *url.Userinfo) string {
 	return u.String()
 }
 
-// Healthy reports why the broker cannot store messages, if it cannot. JetStream
-// turns itself off when the disk is full.
+// Healthy reports why the broker cannot store messages, if it cannot. After one
+// write has failed, as on a full disk, JetStream or that stream stays off for good.
 func (b *Broker) Healthy() error {
 	if !b.server.Running() || !b.server.JetStreamEnabled() {
 		return errors.New("JetStream has stopped; the log says why")
+	}
+	if b.broken.Load() {
+		return errors.New("JetStream could not write to its disk; the log says why")
 	}
 	return nil
 }
@@ -228,14 +234,24 @@ func (b *Broker) Close() {
 // logger passes on what the server says, and keeps a fatal error from ending
 // the process.
 type logger struct {
-	log   *slog.Logger
-	fatal chan<- error
+	log    *slog.Logger
+	fatal  chan<- error
+	broken *atomic.Bool
 }
 
 func (l logger) Noticef(format string, v ...any) { l.log.Debug(fmt.Sprintf(format, v...)) }
-func (l logger) Errorf(format string, v ...any)  { l.log.Error(fmt.Sprintf(format, v...)) }
 func (l logger) Debugf(string, ...any)           {}
 func (l logger) Tracef(string, ...any)           {}
+
+// Errorf is the only place to learn of a failed write. The server's own check
+// of its health also fails in a cluster that merely has no leader.
+func (l logger) Errorf(format string, v ...any) {
+	text := fmt.Sprintf(format, v...)
+	if strings.Contains(strings.ToLower(text), "critical write error") {
+		l.broken.Store(true)
+	}
+	l.log.Error(text)
+}
 
 func (l logger) Warnf(format string, v ...any) {
 	// That one is about a configuration file, and there is none.
