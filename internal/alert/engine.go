@@ -40,6 +40,10 @@ type watch struct {
 	Live     *network.Live       `json:"live"`
 	Contacts map[string]*contact `json:"contacts"`
 	Cursors  [laneCount]cursor   `json:"cursors"`
+	// Signals are the IDs of the latest emergency events. Those that were stored
+	// before Recalled have been held against them.
+	Signals  []string  `json:"signals,omitempty"`
+	Recalled time.Time `json:"recalled,omitzero"`
 }
 
 // contact is what is known of a source by the broker's clock, not its own.
@@ -163,6 +167,7 @@ func (e *engine) observe(ev *events.Event, stored, arrived, now time.Time) {
 	}
 	ev.Raw, ev.Details, ev.Text = nil, nil, ""
 	if ev.Kind == events.KindEmergency {
+		e.watch.noteSignal(ev.ID)
 		e.signal(ev, retimed, arrived, now)
 	} else {
 		e.watch.Live.Add(ev)

@@ -27,6 +27,9 @@ type Deps struct {
 	// Storage says why events are not being stored now, or returns nil; see
 	// [ConsumerProgress]. What it says goes to receivers.
 	Storage func(context.Context) error
+	// Stored follows the emergency events that reach the record from a time on. It
+	// is a second way to hear of one, which nothing waits for.
+	Stored func(since time.Time) Arrivals
 }
 
 // Service evaluates and delivers alerts. Any number of processes may run one: a
@@ -36,6 +39,7 @@ type Service struct {
 	js        jetstream.JetStream
 	directory *directory.Holder
 	storage   func(context.Context) error
+	stored    func(time.Time) Arrivals
 	receivers []*receiver
 	client    *http.Client
 	metrics   metrics
@@ -77,7 +81,7 @@ func New(cfg Config, deps Deps, reg prometheus.Registerer, log *slog.Logger) (*S
 	}
 	receivers, err := cfg.receivers()
 	return &Service{
-		cfg: cfg, js: deps.JetStream, directory: deps.Directory, storage: deps.Storage, receivers: receivers,
+		cfg: cfg, js: deps.JetStream, directory: deps.Directory, storage: deps.Storage, stored: deps.Stored, receivers: receivers,
 		client: newHTTPClient(cfg.Timeout), metrics: newMetrics(reg), log: log, vault: newVault(deps.JetStream),
 	}, err
 }

@@ -42,6 +42,8 @@ func (e *engine) work(ctx context.Context) {
 	for lane := range laneCount {
 		all.Go(func() { e.read(ctx, lane) })
 	}
+	all.Go(func() { e.overhear(ctx) })
+	all.Go(func() { e.recall(ctx) })
 	all.Go(func() { e.publish(ctx) })
 	all.Go(func() { e.save(ctx) })
 	all.Go(func() { e.watchStorage(ctx) })

@@ -88,8 +88,21 @@ func New(cfg Config, deps Deps, reg prometheus.Registerer, log *slog.Logger) (p 
 	}
 	p.alerts, err = alert.New(cfg.Alerts, alert.Deps{
 		JetStream: deps.Alerts, Directory: p.names, Storage: alert.ConsumerProgress(deps.Alerts, ingest.Durable),
+		Stored: p.storedEmergencies,
 	}, reg, log)
 	return p, err
+}
+
+func (p *Pipeline) storedEmergencies(since time.Time) alert.Arrivals {
+	follower := query.New(p.deps.Store, query.Options{Directory: p.names.Get}).
+		FollowFrom(since, query.Filter{Kinds: []string{string(events.KindEmergency)}}, query.MaxLimit)
+	return func(ctx context.Context) (found []*events.Event, err error) {
+		arrived, err := follower.Next(ctx)
+		for i := range arrived.Events {
+			found = append(found, &arrived.Events[i].Event)
+		}
+		return found, err
+	}
 }
 
 // Run works until ctx ends, and waits out any failure of the broker or the database.

@@ -25,6 +25,8 @@ type Follower struct {
 	reader *Reader
 	filter Filter
 	limit  int
+	// from, unless zero, is how far the first call goes back, by this machine's clock.
+	from time.Time
 
 	// asked is the database's clock at the last call, in microseconds.
 	asked   int64
@@ -47,6 +49,13 @@ type Arrived struct {
 // whatever the caller has just read.
 func (r *Reader) Follow(filter Filter, limit int) *Follower {
 	return &Follower{reader: r, filter: filter, limit: limit, given: map[string]int64{}}
+}
+
+// FollowFrom is [Reader.Follow] whose first call also gives what was stored since from.
+func (r *Reader) FollowFrom(from time.Time, filter Filter, limit int) *Follower {
+	f := r.Follow(filter, limit)
+	f.from = from
+	return f
 }
 
 // Next gives what was stored since the last call that succeeded. An event that
@@ -99,6 +108,9 @@ func (f *Follower) readInserts(ctx context.Context) (inserts, error) {
 	}
 	news.earliest = news.now
 	since := min(cmp.Or(f.asked, news.now), news.now) - derived.InsertLimit.Microseconds()
+	if f.asked == 0 && !f.from.IsZero() {
+		since -= max(0, time.Since(f.from).Microseconds())
+	}
 	var p derived.Params
 	var id uint64
 	var arrived int64
