@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -15,6 +16,9 @@ const (
 	// leaseTTL is how long a job waits for a holder that died.
 	leaseTTL      = 5 * time.Second
 	leaseInterval = time.Second
+	// holderPrefix tells a claim from junk. Any client can have the broker's own
+	// reply sent to the lease's subject, and that must not stop the alerts.
+	holderPrefix = "holder "
 )
 
 var errLeaseTaken = errors.New("another process holds the lease")
@@ -26,7 +30,7 @@ var errLeaseTaken = errors.New("another process holds the lease")
 // another has taken over. So two may overlap during a partition, and a job must
 // be safe under that: doing it twice is better than not doing it.
 func Lead(ctx context.Context, js jetstream.JetStream, name string, log *slog.Logger, job func(context.Context) error) error {
-	l := &lease{js: js, name: name, holder: []byte(rand.Text())}
+	l := &lease{js: js, name: name, holder: []byte(holderPrefix + rand.Text())}
 	for delays := Backoff(); ; {
 		pause := leaseInterval
 		if err := l.claim(ctx); err == nil {
@@ -90,7 +94,7 @@ func (l *lease) claim(ctx context.Context) error {
 	case errors.Is(err, jetstream.ErrKeyNotFound):
 		revision, err = l.bucket.Create(ctx, l.name, l.holder)
 	case err != nil:
-	case string(entry.Value()) != string(l.holder):
+	case bytes.HasPrefix(entry.Value(), []byte(holderPrefix)) && !bytes.Equal(entry.Value(), l.holder):
 		return errLeaseTaken
 	default:
 		revision, err = l.bucket.Update(ctx, l.name, l.holder, entry.Revision())

@@ -92,11 +92,26 @@ func TestHolderStopsWhenAnotherHasTheLeaseAndReturnsWhenThatOneDies(t *testing.T
 	js := brokertest.Start(t).JS
 	c := stand(t, js, 0)
 	c.await(t, 1)
-	if _, err := leases(t, js).PutString(t.Context(), "job", "a process that never renews"); err != nil {
+	if _, err := leases(t, js).PutString(t.Context(), "job", "holder that never renews"); err != nil {
 		t.Fatal(err)
 	}
 	c.await(t, 0)
 	c.await(t, 1)
+}
+
+func TestJunkInTheLeaseDeposesNobody(t *testing.T) {
+	t.Parallel()
+	js := brokertest.Start(t).JS
+	c := stand(t, js, 0)
+	c.await(t, 1)
+	revision, err := leases(t, js).PutString(t.Context(), "job", `{"stream":"CCHMON_EVENTS","seq":7}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	awaitRevision(t, leases(t, js), revision+1)
+	if got := c.starts.Load(); got != 1 {
+		t.Errorf("started %d times", got)
+	}
 }
 
 func TestJobIsRestartedAfterFailingButNotAfterTheBrokerForgets(t *testing.T) {
