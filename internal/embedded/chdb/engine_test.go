@@ -114,3 +114,30 @@ func TestAProcessRunsOneEngine(t *testing.T) {
 	_, err := Start(t.Context(), Options{Dir: t.TempDir()}, slog.Default())
 	wantError(t, err, "can run only one")
 }
+
+// endlessRows never ends, and says when it is well under way.
+type endlessRows struct {
+	sent     int
+	underWay func()
+}
+
+func (r *endlessRows) Read(b []byte) (int, error) {
+	if r.sent += len(b); r.sent > 24<<20 {
+		r.underWay()
+	}
+	return copy(b, strings.Repeat(strings.Repeat("x", 63)+"\n", len(b)/64+1)), nil
+}
+
+func TestALargeInsertCanBeCutOff(t *testing.T) {
+	r := newRig(t)
+	insert := url.Values{"query": {"INSERT INTO open.t FORMAT TSV"}, "min_insert_block_size_bytes": {"4000000"}, "max_insert_block_size": {"50000"}}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	_, err := r.post(ctx, "admin", insert, &endlessRows{underWay: cancel})
+	wantError(t, err, "canceled")
+
+	insert.Set("max_execution_time", "0.2")
+	_, err = r.post(t.Context(), "admin", insert, &endlessRows{underWay: func() {}})
+	wantError(t, err, "")
+	r.admin("DROP DATABASE open SYNC") // it waits for every statement that uses the table
+}

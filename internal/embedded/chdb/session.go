@@ -114,7 +114,9 @@ func (s *session) stream(st statement, write func([]byte) error) error {
 }
 
 // insert runs an INSERT whose data, in st.format, comes from body.
-func (s *session) insert(st statement, body io.Reader) error {
+func (s *session) insert(st statement, body io.Reader) (err error) {
+	// After a failure the engine holds on to the table until the session ends.
+	defer func() { s.spoilt = s.spoilt || err != nil }()
 	stream := s.start(s.lib.insert, st)
 	defer s.lib.destroyInsert(stream)
 	if text := s.lib.insertError(stream); text != "" {
@@ -124,7 +126,7 @@ func (s *session) insert(st statement, body io.Reader) error {
 		s.lib.insertCancel(stream)
 		return err
 	}
-	_, err := s.lib.consume(s.lib.insertDone(stream), nil)
+	_, err = s.lib.consume(s.lib.insertDone(stream), nil)
 	return err
 }
 
