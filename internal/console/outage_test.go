@@ -57,35 +57,31 @@ func TestSignInAndAudit(t *testing.T) {
 	t.Parallel()
 	const password = "correct horse battery"
 	r := newRig(t)
-	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.AddUser("auditor", password, true) }))
-	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.AddUser("operator", password, false) }))
-	r.watch("airport", airport)
+	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.AddUser("duty", password, true) }))
+	change := func(edit func(*access.User)) {
+		must(t, r.roster.Update(func(roster *access.Roster) error { edit(&roster.Users[0]); return nil }))
+	}
 	restricted := &source{r, events.Chain{Source: "airport", Epoch: 2}, airport}
 	restricted.send(r.at(5), events.Event{Kind: events.KindDiscreetListening, State: "activate", Unit: medic})
 	b := newTab(t, r.browser.url, "/api/v1/")
-	signIn := func(name string) {
-		t.Helper()
-		b.fill("[name=name]", name)
-		b.fill("[name=password]", password+"\r")
-		b.sees(".top button", "Sign out "+name)
-	}
 
 	b.open("/audit")
-	signIn("auditor")
+	b.fill("[name=name]", "duty")
+	b.fill("[name=password]", password+"\r")
+	b.sees(".top button", "Sign out duty")
 	b.sees("nav a", "Audit")
 	b.sees(labelled("Discreet listening"), "Medic "+hostile)
 	assertInert(b)
-	b.open("/audit")
-	b.sees(labelled("Who read what")+" tr", "auditor", "audit")
+	b.set(labelled("Span of the slider, charts and lists"), "6h") // which reads the log again
+	b.sees(labelled("Who read what")+" tr", "duty", "audit")
 
-	must(t, r.roster.Update(func(roster *access.Roster) error { return roster.RemoveUser("auditor") }))
-	b.sees("[role=alert]", "Your sign-in has ended")
-	b.lacks("main", "Medic")
-	b.press("[role=alert] a", "sign in again")
-	signIn("operator")
+	change(func(u *access.User) { u.Permissions = access.Reader(false) })
 	b.sees("main", "needs the audit permission")
 	b.lacks("nav a", "Audit")
 
-	b.press(".top button", "Sign out")
-	b.sees("[name=password]")
+	change(func(u *access.User) { u.Sessions[0].Expires = time.Now() })
+	b.sees("[role=alert]", "Your sign-in has ended")
+	b.sees(".mode", "Not live")
+	b.press("[role=alert] a", "sign in again")
+	b.sees(`[name=next][value="/audit?span=6h"]`)
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/crypto/bcrypt"
 
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/access"
@@ -32,6 +33,11 @@ const (
 	// hostile is part of a unit's, a cell's, a group's and a status's name, and of a message.
 	hostile = `"'><img src=/pwned onerror=window.pwned=1><script>window.pwned=1</script>&lt;`
 )
+
+func TestMain(m *testing.M) {
+	access.PasswordCost = bcrypt.MinCost
+	m.Run()
+}
 
 // rig is a whole server on a real broker and a real database, with a cable to
 // each of them and to the browser.

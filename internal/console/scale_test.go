@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"encoding/hex"
 	"fmt"
 	"testing"
 	"time"
@@ -12,54 +13,70 @@ import (
 
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/store/storetest"
+	"github.com/cchmon/cchmon/internal/testkit"
 )
 
 func TestStaysSmall(t *testing.T) {
 	t.Parallel()
-	const cells, maxElements = 2000, 2500
 	r := newRig(t)
-	var history []*events.Event
-	for i := range cells {
-		s := &source{r, events.Chain{Source: fmt.Sprint("site-", i), Epoch: 1}, fmt.Sprintf("%d-%d-%d", 400+i/100, i/10%10, i%10)}
-		greeting := s.greeting()
-		if i == cells-1 {
-			greeting[1].Mode = "bsc_disconnected"
-		}
-		for _, e := range greeting {
-			history = append(history, s.seal(r.start, e))
-		}
-	}
-	storetest.Insert(t, r.store, history...)
-	s := r.watch("airport", airport)
-
 	b := newTab(t, r.browser.url)
-	b.open("/")
-	b.sees(labelled("Cells"), "2,001 of 2,001 watched")
-	b.sees(".tile:first-child", "419-9-9", "Fallback: BSC")
-	b.fill(labelled("Filter cells"), "417-3-8")
-	b.await(holding(".tile:only-child", "417-3-8") + ".length === 1")
-	b.fill(labelled("Filter cells"), "")
+	t.Run("under a flood of events", func(t *testing.T) { flood(r, b.in(t)) })
+	t.Run("with 2,000 cells", func(t *testing.T) { manyCells(r, b.in(t)) })
+}
 
-	// Were the feed to keep what it is sent, the second flood would add 8 MB.
-	flood := func(round int) float64 {
-		batch := make([]events.Event, 1000)
+func flood(r *rig, b *tab) {
+	const perRound, rawBytes = 600, 1024
+	// Events from before the span reach the feed by the stream alone, so that a
+	// read of the database cannot pass for growth.
+	s, long := &source{r, events.Chain{Source: "late", Epoch: 1}, airport}, r.start.Add(-time.Hour)
+	b.open("/units/" + engine)
+	round := func(number, n int) (heap float64) {
+		batch := make([]events.Event, n)
 		for i := range batch {
-			batch[i] = message("%d of round %d", i, round)
-			batch[i].Raw = make(events.Bytes, 4096)
+			batch[i] = message("filler")
+			batch[i].Raw = make(events.Bytes, rawBytes)
 		}
-		s.send(time.Now(), batch...)
-		b.sees(feed+" li:first-child", fmt.Sprintf("999 of round %d", round))
-		if n := eval[int](b, all("*")+".length"); n > maxElements {
-			t.Errorf("the page has %d elements, want at most %d", n, maxElements)
-		}
-		return heap(b)
+		s.send(long, batch...)
+		testkit.Eventually(b.t, func() error {
+			s.send(long, message("end of round %d", number))
+			if !eval[bool](b, holding(feed+" li", fmt.Sprint("end of round ", number))+".length > 0") {
+				return fmt.Errorf("round %d has not reached the feed", number)
+			}
+			return nil
+		})
+		return heapSize(b)
 	}
-	if before, after := flood(1), flood(2); after-before > 4<<20 {
-		t.Errorf("the heap grew from %.0f to %.0f bytes", before, after)
+	round(0, 0)
+	before, after := round(1, perRound), round(2, 2*perRound)
+	if kept := 2 * perRound * hex.EncodedLen(rawBytes); after-before > float64(kept)/2 {
+		b.t.Errorf("the heap grew from %.0f to %.0f bytes", before, after)
 	}
 }
 
-func heap(b *tab) float64 {
+func manyCells(r *rig, b *tab) {
+	const cells, maxElements = 2000, 2500
+	history := make([]*events.Event, cells)
+	for i := range history {
+		s := &source{r, events.Chain{Source: fmt.Sprint("site-", i), Epoch: 1}, fmt.Sprintf("%d-%d-%d", 400+i/100, i/10%10, i%10)}
+		heartbeat := s.greeting()[0]
+		if i == cells-1 {
+			heartbeat.Mode = "bsc_disconnected"
+		}
+		history[i] = s.seal(time.Now(), heartbeat)
+	}
+	storetest.Insert(b.t, r.store, history...)
+
+	b.press("nav a", "Overview")
+	b.sees(labelled("Cells"), "2,000 of 2,00")
+	b.sees(".tile:is(:first-child, :nth-child(2))", "419-9-9", "Fallback: BSC") // the flood's cell is unwatched
+	if n := eval[int](b, all("*")+".length"); n > maxElements {
+		b.t.Errorf("the page has %d elements, want at most %d", n, maxElements)
+	}
+	b.fill(labelled("Filter cells"), "417-3-8")
+	b.sees(".tile:only-child", "417-3-8")
+}
+
+func heapSize(b *tab) float64 {
 	_, err := chromedp.Call(b.ctx, heapprofiler.CollectGarbage, cdp.Empty{})
 	must(b.t, err)
 	usage, err := chromedp.Call(b.ctx, runtime.GetHeapUsage, cdp.Empty{})

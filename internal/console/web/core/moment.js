@@ -49,11 +49,15 @@ export function advance(shown) {
   step(1);
 }
 
-/** The server reads the text, so that a time means the same here as on the command line. @param {string} text */
+/**
+ * The server reads the text, so that a time means the same here as on the command line. Of the routes that repeat
+ * the moment asked for, this one costs least.
+ * @param {string} text
+ */
 export async function seekTyped(text) {
   if (/^(now|live|)$/i.test(text.trim())) return seek();
   try {
-    const t = millis((await get(apiURL('state', {at: text, units: 'false'}), 20 * SECOND)).at);
+    const t = millis((await get(apiURL('firing', {at: text}), 20 * SECOND)).at);
     if (t > now() - SECOND / 2) player.problem = `“${text}” is not in the past.`;
     else seek(t);
   } catch (error) {
