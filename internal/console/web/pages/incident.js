@@ -63,7 +63,7 @@ function report({incident: e, timeline: events, truncated, provisional, calls, b
       From: (r) => replayLink(r.start),
       For: (r) => (r.end ? seconds((millis(r.end) - millis(r.start)) / SECOND) : 'Not over'),
       Why: (r) => words(r.cause),
-    }, 'None: its cells were watched throughout, and no event is known to be lost.')),
+    }, 'None: its cells were watched from the first signal on, and no event is known to be lost.')),
     panel('Alerts', false, table(alerts, {
       Time: (a) => time(a.time, true),
       Alert: (a) => joined(stateName(a.status), a.late && 'late'),
