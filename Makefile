@@ -14,12 +14,13 @@ demo:
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/cchmon
 	bin/cchmon demo
 
-# The race detector needs cgo; the programs do not.
+# The race detector needs cgo; the programs do not. Tests spend much of their time
+# waiting for servers, so more packages run at once than there are cores.
 test:
-	CGO_ENABLED=1 go test -race -timeout 15m ./...
+	CGO_ENABLED=1 go test -race -vet=off -p 4 -timeout 15m ./...
 
-lint:
+lint: typecheck-console typecheck-plugin
 	go vet ./...
 	golangci-lint run
 
--include mk/*.mk
+include mk/*.mk

@@ -4,7 +4,9 @@ package bus
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -66,11 +68,32 @@ func EnsureStreams(ctx context.Context, js jetstream.JetStream, cfg StreamConfig
 	} {
 		s.Storage, s.Discard, s.DenyDelete = jetstream.FileStorage, jetstream.DiscardOld, true
 		s.MaxAge, s.Replicas, s.Duplicates = cfg.MaxAge, cfg.Replicas, duplicateWindow
-		if _, err := js.CreateOrUpdateStream(ctx, s); err != nil {
+		if err := ensure(ctx, js, s); err != nil {
 			return fmt.Errorf("create stream %s: %w", s.Name, err)
 		}
 	}
 	return nil
+}
+
+// ensure leaves alone a stream that is as wanted, and what else an operator has
+// set on it. The server's update also races with the making of a consumer.
+func ensure(ctx context.Context, js jetstream.JetStream, want jetstream.StreamConfig) error {
+	stream, err := js.Stream(ctx, want.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		_, err = js.CreateStream(ctx, want)
+		return err
+	}
+	if err != nil {
+		return err
+	}
+	has := stream.CachedInfo().Config
+	next := has
+	next.Subjects, next.MaxBytes, next.MaxAge, next.Replicas = want.Subjects, want.MaxBytes, want.MaxAge, want.Replicas
+	next.Storage, next.Discard, next.DenyDelete, next.Duplicates = want.Storage, want.Discard, want.DenyDelete, want.Duplicates
+	if !reflect.DeepEqual(next, has) {
+		_, err = js.UpdateStream(ctx, next)
+	}
+	return err
 }
 
 // Replicas returns the number of copies of the event stream, which is how many

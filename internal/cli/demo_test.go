@@ -22,11 +22,12 @@ func TestDemoPrintsAnAddressWhereEventsArrive(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	printed, out := io.Pipe()
-	cmd, done := New(), make(chan error, 1)
+	cmd, done := New(), make(chan struct{})
+	var result error
 	cmd.SetArgs([]string{"demo", "--listen", "127.0.0.1:0", "--history", "10m", "--speed", "20"})
 	cmd.SetOut(out)
 	cmd.SetErr(io.Discard)
-	go func() { done <- cmd.ExecuteContext(ctx); out.Close(); close(done) }()
+	go func() { result = cmd.ExecuteContext(ctx); close(done); out.Close() }()
 	t.Cleanup(func() { <-done })
 	said := map[string]string{}
 	for lines := bufio.NewScanner(printed); said["Record"] == "" && lines.Scan(); {
@@ -34,7 +35,7 @@ func TestDemoPrintsAnAddressWhereEventsArrive(t *testing.T) {
 		said[key] = strings.TrimSpace(value)
 	}
 	if said["Console"] == "" {
-		t.Fatalf("it printed %v, and ended with %v", said, <-done)
+		t.Fatalf("it printed %v, and ended with %v", said, result)
 	}
 
 	testkit.Eventually(t, func() error {
@@ -67,8 +68,8 @@ func TestDemoPrintsAnAddressWhereEventsArrive(t *testing.T) {
 	})
 
 	stop()
-	if err := <-done; err != nil {
-		t.Error(err)
+	if <-done; result != nil {
+		t.Error(result)
 	}
 	if _, err := os.Stat(said["Record"]); !os.IsNotExist(err) {
 		t.Errorf("the temporary record is left: %v", err)
