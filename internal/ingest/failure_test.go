@@ -159,7 +159,7 @@ func TestSurvivesWhatTheServersLose(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t)
-			r.start(r.store)
+			p := r.start(r.store)
 			r.publish(storetest.Statuses(newChain("before"), 100)...)
 			r.awaitAcknowledged(events.Stream)
 			lose(r)
@@ -170,6 +170,7 @@ func TestSurvivesWhatTheServersLose(t *testing.T) {
 				})
 			}
 			r.awaitCount("events WHERE source = 'after'", 10)
+			r.awaitReady(p)
 		})
 	}
 }

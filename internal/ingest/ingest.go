@@ -111,7 +111,8 @@ func (s *Service) checkDatabase(ctx context.Context) error {
 
 // await reports whether the state came about before ctx ended.
 func await(ctx context.Context, state func() bool) bool {
-	for !state() && sleep(ctx, pollInterval) {
+	for ctx.Err() == nil && !state() {
+		sleep(ctx, pollInterval)
 	}
 	return ctx.Err() == nil
 }

@@ -22,6 +22,9 @@ type result struct {
 func goBench(ctx context.Context, pattern, benchtime string, more ...string) (results []result, err error) {
 	args := append([]string{"test", "-run", "^$", "-timeout", "0", "-p", "1", "-bench", pattern, "-benchtime", benchtime}, more...)
 	out, err := exec.CommandContext(ctx, "go", args...).CombinedOutput()
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	if results = parseResults(string(out)); err != nil || len(results) == 0 {
 		return nil, fmt.Errorf("go %s failed or measured nothing: %s", strings.Join(args, " "), out)
 	}

@@ -10,7 +10,7 @@ import (
 
 const (
 	// maxQueued is how many bytes may wait for the disk before sources wait too.
-	maxQueued = 4 << 20
+	maxQueued = 2 << 20
 	// maxClamp is how far an event's time is moved forward to keep its epoch in
 	// order. An earlier event starts a new epoch, or the source would be stuck
 	// in the future.
@@ -115,7 +115,7 @@ func (q *queue) add(e Entry) {
 	if len(q.entries) == 1 {
 		notify(q.filled)
 	}
-	if e.Kind == events.KindEmergency || q.bytes > maxQueued/4 {
+	if e.Kind == events.KindEmergency || q.bytes > maxQueued/2 {
 		notify(q.pressing)
 	}
 }
