@@ -1,10 +1,16 @@
 package datadir
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/cenkalti/backoff/v4"
 
 	"github.com/cchmon/cchmon/internal/config"
 	"github.com/cchmon/cchmon/internal/store"
@@ -29,7 +35,8 @@ func (a announcement) server() store.Server {
 }
 
 // Announce adds the broker's URL, with its credentials, to what commands learn
-// of a folder that [Serve] holds.
+// of a folder that [Serve] holds. On a full disk it does so once there is room:
+// the server can still alert, and must start.
 func (h *Handle) Announce(broker string) error {
 	content, err := json.Marshal(announcement{
 		URL: h.server.URL.Reveal(), Password: h.server.Password.Reveal(),
@@ -39,12 +46,29 @@ func (h *Handle) Announce(broker string) error {
 	if err != nil {
 		return err
 	}
+	h.stopAnnouncing()
+	h.announced = true
 	path := filepath.Join(h.dir, announcementFile)
-	if err := os.WriteFile(path+".new", content, 0o600); err != nil {
+	write := func() error {
+		if err := os.WriteFile(path+".new", content, 0o600); err != nil {
+			return err
+		}
+		return os.Rename(path+".new", path)
+	}
+	if err := write(); !errors.Is(err, syscall.ENOSPC) && !errors.Is(err, syscall.EDQUOT) {
 		return err
 	}
-	h.announced = true
-	return os.Rename(path+".new", path)
+	ctx, cancel := context.WithCancel(context.Background())
+	var retrying sync.WaitGroup
+	retrying.Go(func() { _ = backoff.Retry(write, backoff.WithContext(backoff.NewConstantBackOff(time.Second), ctx)) })
+	h.stopRetrying = func() { cancel(); retrying.Wait() }
+	return nil
+}
+
+func (h *Handle) stopAnnouncing() {
+	if h.stopRetrying != nil {
+		h.stopRetrying()
+	}
 }
 
 // Broker returns the URL that the folder's server announced, without opening the

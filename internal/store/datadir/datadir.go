@@ -53,6 +53,8 @@ type Handle struct {
 	server    store.Server
 	lock      *flock.Flock
 	announced bool
+	// stopRetrying, unless nil, gives up an announcement that waits for room.
+	stopRetrying func()
 }
 
 // Open opens a store that exists.
@@ -212,7 +214,7 @@ func (h *Handle) or(err error) (*Handle, error) {
 // Close releases the connections, the engine and the folder.
 func (h *Handle) Close() error {
 	var errs []error
-	if h.announced {
+	if h.stopAnnouncing(); h.announced {
 		errs = append(errs, withdraw(h.dir))
 	}
 	if h.Store != nil {
