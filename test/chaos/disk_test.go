@@ -47,7 +47,9 @@ func (d *disk) fill() {
 	var fs syscall.Statfs_t
 	d.rig.must(syscall.Statfs(d.root, &fs))
 	d.rig.must(d.resize(fmt.Sprint("size=", (fs.Blocks-fs.Bfree)*uint64(fs.Bsize)+spare)))
-	if err := os.WriteFile(d.ballast(), make([]byte, 2*spare), 0o600); !errors.Is(err, syscall.ENOSPC) {
+	ballast := must(os.OpenFile(d.ballast(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600))
+	defer ballast.Close()
+	if _, err := ballast.Write(make([]byte, 2*spare)); !errors.Is(err, syscall.ENOSPC) {
 		d.rig.Fatalf("filling %s gave %v", d.root, err)
 	}
 }

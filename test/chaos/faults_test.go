@@ -102,15 +102,12 @@ func (r *rig) diskFull(d *disk, owner *process, complains func() func() error) f
 			d.fill()
 		},
 		felt: func() func() error {
-			complained, unit := complains(), ""
+			complained, paged := complains(), r.stillPages()
 			return func() error {
 				if err := complained(); err != nil {
 					return err
 				}
-				if unit == "" {
-					unit, _ = r.terminals[0].emergency()
-				}
-				return r.pager.got(alert.Emergency, unit)
+				return paged()
 			}
 		},
 	}
@@ -127,11 +124,44 @@ func (r *rig) fullDisks() []fault {
 	}
 }
 
+// restartedWithoutRoom is for a "cchmon serve" whose disk is full. It is felt
+// once an emergency has been paged again.
+func (r *rig) restartedWithoutRoom() fault {
+	return fault{
+		name: "serve started again with no room", target: r.collector, end: nothing, felt: r.stillPages,
+		begin: func() {
+			r.collector.kill()
+			r.journalDisk.fill()
+			r.collector.start()
+		},
+	}
+}
+
+// stillPages is a [fault.felt] that sends an emergency, and awaits its page.
+func (r *rig) stillPages() func() error {
+	var unit string
+	var sent bool
+	return func() error {
+		if !sent {
+			unit, sent = r.terminals[0].emergency()
+		}
+		return r.pager.got(alert.Emergency, unit)
+	}
+}
+
 func (r *rig) brokerWiped(i int) fault {
 	p := r.brokers[i]
 	return fault{name: p.name + " wiped", target: p, end: p.start, begin: func() {
 		p.kill()
 		r.must(os.RemoveAll(r.brokerDisks[i].path(hub.Folder)))
+	}}
+}
+
+// databaseWiped can be made good only while the journal has lost nothing.
+func (r *rig) databaseWiped() fault {
+	return fault{name: "database wiped", target: r.database, end: r.database.start, begin: func() {
+		r.database.kill()
+		r.must(os.RemoveAll(r.databaseDisk.path()))
 	}}
 }
 

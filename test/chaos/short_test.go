@@ -49,7 +49,7 @@ func busyRig(t *testing.T, l layout) *rig {
 func TestKills(t *testing.T) {
 	r := busyRig(t, layout{})
 	r.inflictEach(r.kills()...)
-	r.inflictEach(r.poison(), r.journalTorn())
+	r.inflictEach(r.databaseWiped(), r.poison(), r.journalTorn())
 }
 
 func TestBrokerLosesMessages(t *testing.T) {
@@ -87,5 +87,5 @@ func TestFullDisks(t *testing.T) {
 func TestServe(t *testing.T) {
 	r := busyRig(t, layout{serve: true, ownDisks: true})
 	r.inflictEach(r.kills()...)
-	r.inflictEach(r.fullDisks()...)
+	r.inflict(r.fullDisks()[0], r.restartedWithoutRoom())
 }
