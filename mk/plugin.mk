@@ -15,6 +15,7 @@ plugin: $(PLUGIN_SOURCE)/node_modules/.for-build
 		go build -ldflags '$(LDFLAGS)' -o $(PLUGIN_DIR)/gpx_cchmon_$${GOOS}_$${GOARCH}$$(go env GOEXE) ./cmd/datasource || exit; \
 	done
 	cp LICENSE $(PLUGIN_DIR)/
+	go run ./deploy/package/tool notices ./cmd/datasource >$(PLUGIN_DIR)/THIRD-PARTY.txt
 	go run ./dashboards/internal/pack dist/plugin dist/cchmon-datasource-$(VERSION).zip
 
 dashboards:

@@ -12,16 +12,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/google/licensecheck"
 )
-
-// allowed are the licences that ask no more of a distributor than a notice, or
-// the unchanged source of the module itself. Any other needs a person's decision.
-var allowed = []string{
-	"0BSD", "Apache-2.0", "BSD-1-Clause", "BSD-2-Clause", "BSD-3-Clause", "CC0-1.0", "ISC", "MIT", "MIT-0", "MPL-2.0",
-	"Unlicense", "Zlib",
-}
 
 var noticeName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice|patents)([-._][a-z0-9.-]+)?$`)
 
@@ -84,14 +75,11 @@ func (m module) notice() (string, error) {
 			return "", err
 		}
 		name := strings.TrimPrefix(path, m.dir+"/")
-		for _, match := range licensecheck.Scan(text).Match {
-			if match.ID == "GooglePatentsFile" {
-				continue
-			}
-			if !slices.Contains(allowed, match.ID) {
-				return "", fmt.Errorf("%s is under %s, which cchmon does not ship", name, match.ID)
-			}
-			found[match.ID] = true
+		if names := licencesIn(string(text), refused); len(names) > 0 {
+			return "", fmt.Errorf("%s is under %s, which cchmon does not ship", name, names[0])
+		}
+		for _, licence := range licencesIn(string(text), allowed) {
+			found[licence] = true
 		}
 		fmt.Fprintf(&texts, "\n--- %s\n\n%s\n", name, text)
 	}

@@ -19,7 +19,7 @@ func TestNoticesNameWhatIsLinked(t *testing.T) {
 	if err := printNotices(&notices, modules); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"\nGo (BSD-3-Clause)", "\ngithub.com/nats-io/nats.go v", "--- s2/LICENSE"} {
+	for _, want := range []string{"\nGo (BSD)", "\ngithub.com/nats-io/nats.go v", "--- s2/LICENSE"} {
 		if !strings.Contains(notices.String(), want) {
 			t.Errorf("the notices lack %q", want)
 		}
