@@ -13,7 +13,7 @@ import (
 // roomy is only a limit: a tmpfs takes the memory that its files do.
 const roomy = "size=4g"
 
-// disk holds one data folder.
+// disk holds one data folder, on a tmpfs of its own where that is allowed.
 type disk struct {
 	rig  *rig
 	root string
@@ -22,11 +22,12 @@ type disk struct {
 }
 
 func (r *rig) disk() *disk {
-	d := &disk{rig: r, root: r.TempDir(), unfit: errors.New("the rig has no disks of its own")}
-	if r.ownDisks {
-		if d.unfit = syscall.Mount("tmpfs", d.root, "tmpfs", 0, roomy); d.unfit == nil {
-			r.Cleanup(func() { r.must(syscall.Unmount(d.root, syscall.MNT_DETACH)) })
-		}
+	d := &disk{rig: r, root: r.TempDir(), unfit: errNoMounts}
+	if d.unfit == nil {
+		d.unfit = syscall.Mount("tmpfs", d.root, "tmpfs", 0, roomy)
+	}
+	if d.unfit == nil {
+		r.Cleanup(func() { r.must(syscall.Unmount(d.root, syscall.MNT_DETACH)) })
 	}
 	return d
 }

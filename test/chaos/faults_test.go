@@ -58,7 +58,8 @@ func (r *rig) kills() (all []fault) {
 	return all
 }
 
-// linkFaults returns each link's fault of one kind.
+// linkFaults returns each link's fault of one kind, from the database back to
+// the terminal, so that each link still has traffic when its turn comes.
 func (r *rig) linkFaults(kind string) (all []fault) {
 	for _, l := range []struct {
 		name string
@@ -67,10 +68,10 @@ func (r *rig) linkFaults(kind string) (all []fault) {
 		// complaint is what the client logs when it gives a connection up.
 		complaint string
 	}{
-		{"terminal", r.terminals[0].link, r.collector, "source=north"},
-		{"collector's NATS", r.collectorLink, r.collector, "lost the broker"},
-		{"ingest's NATS", r.ingestLink, r.ingests[0], "lost the broker"},
 		{"ClickHouse", r.databaseLink, r.ingests[0], "cannot store"},
+		{"ingest's NATS", r.ingestLink, r.ingests[0], "lost the broker"},
+		{"collector's NATS", r.collectorLink, r.collector, "lost the broker"},
+		{"terminal", r.terminals[0].link, r.collector, "source=north"},
 	} {
 		if l.link == nil {
 			continue

@@ -20,6 +20,11 @@ type link struct {
 	firewalls []*firewall
 }
 
+func init() {
+	toxics.Register("firewall", new(firewall))
+	zerolog.SetGlobalLevel(zerolog.Disabled) // some toxics log past their proxy's logger
+}
+
 var directions = []string{"upstream", "downstream"}
 
 func (r *rig) link(upstream string) *link {
@@ -68,8 +73,6 @@ func (l *link) forget() {
 // Toxiproxy's own "timeout" closes them when it is lifted, which would spare the
 // programs from noticing.
 type firewall struct{ era atomic.Int64 }
-
-func init() { toxics.Register("firewall", new(firewall)) }
 
 func (f *firewall) NewState() any { return f.era.Load() }
 

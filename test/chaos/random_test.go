@@ -21,7 +21,7 @@ func TestRandomFaults(t *testing.T) {
 		t.Skip(`"make chaos" runs it`)
 	}
 	for name, l := range map[string]layout{
-		"apart": {ownDisks: true}, "serve": {ownDisks: true, serve: true}, "cluster": {ownDisks: true, cluster: true},
+		"apart": {}, "serve": {serve: true}, "cluster": {cluster: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := busyRig(t, l)

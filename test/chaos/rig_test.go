@@ -31,8 +31,6 @@ type layout struct {
 	serve bool
 	// cluster runs three brokers and three ingest processes.
 	cluster bool
-	// ownDisks mounts a tmpfs for each data folder, where that is allowed.
-	ownDisks bool
 	// patient keeps the collector from giving up a terminal that the machine holds up.
 	patient bool
 	// collecting are further flags of the collector.
@@ -68,6 +66,7 @@ type rig struct {
 
 func newRig(t *testing.T, l layout) *rig {
 	t.Parallel()
+	dependOnSources()
 	t.Logf("seed %d", *seed)
 	r := &rig{T: t, layout: l, random: rand.New(rand.NewPCG(*seed, 0)), account: newAccount()}
 	r.pager, r.terminals = r.newPager(), []*terminal{r.terminal("north", 1), r.terminal("south", 2)}
@@ -101,9 +100,7 @@ func (r *rig) collectorFlags() []string {
 }
 
 func (r *rig) ingestFlags() []string {
-	return []string{
-		"--webhook", r.pager.url, "--ingest-max-delay", "500ms", "--ingest-ack-wait", "3s", "--ingest-repair-interval", "500ms",
-	}
+	return []string{"--webhook", r.pager.url, "--ingest-ack-wait", "3s", "--ingest-repair-interval", "1s"}
 }
 
 func (r *rig) startServe(database string) {

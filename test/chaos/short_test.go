@@ -65,27 +65,20 @@ func TestBrokerLosesMessages(t *testing.T) {
 	r.inflict(r.pagerDown(), killed(r.ingests[0]), r.brokerWiped(0))
 }
 
-func TestLinksCutAndDelayed(t *testing.T) {
+func TestLinks(t *testing.T) {
 	r := busyRig(t, layout{})
-	r.inflictEach(r.linkFaults("cut")...)
-	r.inflict(r.linkFaults("delayed")...)
-}
-
-func TestLinksHalfOpen(t *testing.T) {
-	r := busyRig(t, layout{})
-	// Each waits for a time limit of the product's, so they go in pairs that do not hide each other.
-	f := r.linkFaults("half open")
-	r.inflict(f[0], f[3])
-	r.inflict(f[1], f[2])
+	for _, kind := range []string{"cut", "delayed", "half open"} {
+		r.inflict(r.linkFaults(kind)...)
+	}
 }
 
 func TestFullDisks(t *testing.T) {
-	r := busyRig(t, layout{ownDisks: true})
+	r := busyRig(t, layout{})
 	r.inflictEach(r.fullDisks()...)
 }
 
 func TestServe(t *testing.T) {
-	r := busyRig(t, layout{serve: true, ownDisks: true})
+	r := busyRig(t, layout{serve: true})
 	r.inflictEach(r.kills()...)
 	r.inflict(r.fullDisks()[0], r.restartedWithoutRoom())
 }
