@@ -18,7 +18,6 @@ import (
 
 func TestCluster(t *testing.T) {
 	r := busyRig(t, layout{cluster: true, patient: true})
-	r.settle()
 	for _, p := range r.ingests {
 		r.awaitMetric(p, `cchmon_ingest_stored_total{stream="`+events.Stream+`"}`, 1)
 	}
@@ -26,15 +25,13 @@ func TestCluster(t *testing.T) {
 	before := r.pagedAndSaved()
 	r.lose(r.alerter())
 	during := r.pagedAndSaved()
+	r.lose(r.streamLeader())
 	r.settle()
 	for _, unit := range []string{before, during} {
 		if n := r.pager.count(alert.Emergency, unit); n != 1 {
 			t.Errorf("the emergency of %s was paged %d times", unit, n)
 		}
 	}
-
-	r.lose(r.streamLeader())
-	r.settle()
 }
 
 // lose kills a process for the rest of the test.

@@ -120,8 +120,8 @@ func (r *rig) fullDisks() []fault {
 		return []fault{broker}
 	}
 	return []fault{
-		r.diskFull(r.journalDisk, r.collector, r.collector.says("cannot write the journal")), broker,
-		r.diskFull(r.databaseDisk, r.database, r.ingests[0].says("space")),
+		r.diskFull(r.journalDisk, r.collector, r.collector.says("cannot write the journal")),
+		r.diskFull(r.databaseDisk, r.database, r.ingests[0].says("space")), broker,
 	}
 }
 

@@ -125,7 +125,7 @@ func (r *rig) emergencyOvertakesBacklog() {
 		r.Error("the emergencies waited for the backlog")
 	}
 	r.collectorLink.remove("bandwidth", "upstream")
-	r.settle()
+	r.readJournal()
 }
 
 func (r *rig) fullJournalGivesGap() {

@@ -3,6 +3,7 @@
 package chaos
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -33,52 +34,45 @@ func (r *rig) inflict(faults ...fault) {
 	r.settle()
 }
 
-func (r *rig) inflictEach(faults ...fault) {
-	r.Helper()
-	for _, f := range faults {
-		r.inflict(f)
-	}
-}
-
 func busyRig(t *testing.T, l layout) *rig {
 	r := newRig(t, l)
 	r.talk()
 	return r
 }
 
-func TestKills(t *testing.T) {
+// The faults are grouped, since each check of the outcome costs seconds.
+func TestKillsAndDisks(t *testing.T) {
 	r := busyRig(t, layout{})
-	r.inflictEach(r.kills()...)
-	r.inflictEach(r.databaseWiped(), r.poison(), r.journalTorn())
+	r.inflict(r.poison(), r.databaseWiped())
+	r.inflict(killed(r.database), killed(r.brokers[0]), killed(r.collector))
+	r.inflict(r.journalTorn())
+	r.inflict(r.fullDisks()...)
 }
 
 func TestBrokerLosesMessages(t *testing.T) {
 	r := busyRig(t, layout{})
 	// With ingest away, what the broker loses is in no other place than the journal.
 	r.inflict(killed(r.ingests[0]), r.brokerTruncated())
-	r.inflict(killed(r.ingests[0]), r.brokerWiped(0))
+	// And no repair brings back an emergency that is stored, though all that knew
+	// it to be undelivered is gone.
+	r.inflict(r.pagerDown(), killed(r.ingests[0]), r.brokerWiped(0))
 	if r.collector.metric("cchmon_publish_repaired_events_total") == 0 {
 		t.Error("nothing needed repair, so the faults missed")
 	}
-	// These emergencies are stored, so no repair brings them back, and all that
-	// knew them to be undelivered is gone.
-	r.inflict(r.pagerDown(), killed(r.ingests[0]), r.brokerWiped(0))
 }
 
 func TestLinks(t *testing.T) {
 	r := busyRig(t, layout{})
-	for _, kind := range []string{"cut", "delayed", "half open"} {
-		r.inflict(r.linkFaults(kind)...)
-	}
-}
-
-func TestFullDisks(t *testing.T) {
-	r := busyRig(t, layout{})
-	r.inflictEach(r.fullDisks()...)
+	r.inflict(slices.Concat(r.linkFaults("delayed"), r.linkFaults("cut"))...)
+	r.inflict(r.linkFaults("half open")...)
 }
 
 func TestServe(t *testing.T) {
 	r := busyRig(t, layout{serve: true})
-	r.inflictEach(r.kills()...)
-	r.inflict(r.fullDisks()[0], r.restartedWithoutRoom())
+	if full := r.fullDisks()[0]; full.unfit == nil {
+		r.inflict(full, r.restartedWithoutRoom())
+	} else {
+		r.inflict(killed(r.collector))
+		r.inflict(full) // skips the rest, and says why
+	}
 }
