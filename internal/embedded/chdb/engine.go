@@ -189,7 +189,8 @@ func (e *Engine) run(ctx context.Context, p *pool, r *request, f func(*session) 
 	})
 	close(finished)
 	if !spare() {
-		<-killed // or it could hit the session's next statement
+		<-killed
+		s.spoilt = true // the engine may hold on to a statement that was killed
 	}
 	return err
 }

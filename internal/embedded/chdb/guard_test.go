@@ -53,6 +53,9 @@ func readerReads(t *testing.T, r *rig) {
 			t.Errorf("%s: got %q, %v", sql, got, err)
 		}
 	}
+	if got, err := r.ask("reader", "SELECT s FROM open.t"); got != "plain" {
+		t.Errorf("without a database, on the same session: got %q, %v", got, err)
+	}
 }
 
 func readerCannotWrite(t *testing.T, r *rig) {

@@ -63,7 +63,8 @@ func configXML(path string, memory int, users []User) []byte {
 			continue
 		}
 		fmt.Fprintf(&names, ", role_%s", u.Name)
-		fmt.Fprintf(&roles, "\n    <role_%s><grants>", u.Name)
+		// A session that has used another database has to be able to return to this one.
+		fmt.Fprintf(&roles, "\n    <role_%s><grants><query>GRANT SHOW DATABASES ON default.*</query>", u.Name)
 		for _, database := range u.Reads {
 			fmt.Fprintf(&roles, "<query>GRANT SELECT ON %s.*</query>", database)
 		}
