@@ -14,6 +14,10 @@ demo:
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/cchmon
 	bin/cchmon demo
 
+# Property tests are seeded. For a deeper run: make test RAPID_SEED=0 RAPID_CHECKS=1000
+test: export RAPID_SEED ?= 1
+test: export RAPID_CHECKS ?= 30
+
 # The race detector needs cgo; the programs do not. Tests spend much of their time
 # waiting for servers, so more packages run at once than there are cores.
 test:

@@ -6,5 +6,5 @@ DURATION ?= 10m
 
 chaos:
 	mkdir -p dist/chaos
-	go test ./test/chaos -v -count=1 -timeout 0 -run 'TestRandomFaults/$(RIG)' -artifacts -outputdir '$(abspath dist/chaos)' \
+	go test ./test/chaos -v -count=1 -timeout 0 -run 'TestServe|TestLongOutage|TestRandomFaults/$(RIG)' -artifacts -outputdir '$(abspath dist/chaos)' \
 		-seed $(SEED) -duration $(DURATION)

@@ -51,10 +51,11 @@ func overview(_ *rig, b *tab) {
 	b.sees(".clock", zone, "+5:45")
 	b.sees(".mode", "Live")
 	// Unwatched differs from quiet in pattern and outline, and not only in colour.
-	looks := eval[[]string](b, all(".tile")+`.map(getComputedStyle).map(s => s.borderStyle + " " + s.backgroundImage)`)
-	if !strings.HasPrefix(looks[0], "dashed repeating-linear-gradient") || looks[1] != "solid none" {
-		b.t.Errorf("an unwatched tile and a quiet one look like %q", looks[:2])
+	looks := func(texts ...string) string {
+		return holding(".tile", texts...) + `.map(getComputedStyle).map(s => s.borderStyle + " " + s.backgroundImage).join()`
 	}
+	b.await(looks("Quarry", "Unwatched") + `.startsWith("dashed repeating-linear-gradient")`)
+	b.await(looks("Airport", "Quiet") + ` === "solid none"`)
 	b.sees(labelled("Activity"), "1 call in the last 1 h")
 	b.sees(".plot .gap:first-child")
 	b.sees(".plot > :last-child:not(.gap)")

@@ -16,10 +16,14 @@ const (
 	maxOnset, maxSpell = 4 * time.Second, 12 * time.Second
 )
 
-func TestRandomFaults(t *testing.T) {
+func onlyInTheLongRun(t *testing.T) {
 	if *duration == 0 {
 		t.Skip(`"make chaos" runs it`)
 	}
+}
+
+func TestRandomFaults(t *testing.T) {
+	onlyInTheLongRun(t)
 	for name, l := range map[string]layout{
 		"apart": {}, "serve": {serve: true}, "cluster": {cluster: true},
 	} {

@@ -85,6 +85,7 @@ func (r *rig) checksCanFail() {
 }
 
 func TestLongOutage(t *testing.T) {
+	onlyInTheLongRun(t)
 	r := newRig(t, layout{patient: true, collecting: []string{"--journal-max-mib", "1"}})
 	r.emergencyOvertakesBacklog()
 	r.fullJournalGivesGap()

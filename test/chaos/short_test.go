@@ -68,6 +68,7 @@ func TestLinks(t *testing.T) {
 }
 
 func TestServe(t *testing.T) {
+	onlyInTheLongRun(t)
 	r := busyRig(t, layout{serve: true})
 	if full := r.fullDisks()[0]; full.unfit == nil {
 		r.inflict(full, r.restartedWithoutRoom())
