@@ -3,6 +3,9 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
@@ -12,7 +15,13 @@ import (
 	"github.com/cchmon/cchmon/internal/daemon"
 )
 
-func main() { daemon.Main(newCommand()) }
+func main() {
+	// A site's machine is small, and has far more processor to spare than memory.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
+	}
+	daemon.Main(newCommand())
+}
 
 func newCommand() *cobra.Command {
 	cmd := &cobra.Command{
