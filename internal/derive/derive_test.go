@@ -145,7 +145,8 @@ func postponed(b *bench) {
 	b.insert(log[50:150]...)
 	b.step(d, log[149].Time.Add(-time.Microsecond))
 	b.insert(slices.Concat(log[:50], log[150:])...)
-	d.rested = time.Now().Add(time.Hour)
+	// A step is due, however quickly the insert went.
+	d.rested, d.published = time.Now().Add(time.Hour), time.Time{}
 	b.check(d.poll(b.Context()))
 	if d.Folded() != 150 || len(d.head.Late) == 0 {
 		b.Fatalf("a resting deriver folded %d events, and noted %v", d.Folded(), d.head.Late)
