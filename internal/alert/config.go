@@ -58,24 +58,17 @@ func (c Config) Validate() error {
 		}
 	}
 	return errors.Join(append(errs,
-		within("timeout", c.Timeout, time.Millisecond, time.Minute),
-		within("resend", c.Resend, time.Millisecond, alertmanagerTTL/4),
-		within("link_after", c.LinkAfter, 0, time.Hour),
-		within("registration_after", c.RegistrationAfter, 0, time.Hour),
-		within("sustained_after", c.SustainedAfter, 0, time.Hour),
-		within("clear_after", c.ClearAfter, 0, maxClearAfter),
-		within("late_hold", c.LateHold, 0, time.Hour),
-		within("max_clock_skew", c.MaxClockSkew, time.Second, time.Hour),
-		within("weak_level", c.WeakLevel, 0, 3),
-		within("journal_percent", c.JournalPercent, 1, 100),
+		config.Within("timeout", c.Timeout, time.Millisecond, time.Minute),
+		config.Within("resend", c.Resend, time.Millisecond, alertmanagerTTL/4),
+		config.Within("link_after", c.LinkAfter, 0, time.Hour),
+		config.Within("registration_after", c.RegistrationAfter, 0, time.Hour),
+		config.Within("sustained_after", c.SustainedAfter, 0, time.Hour),
+		config.Within("clear_after", c.ClearAfter, 0, maxClearAfter),
+		config.Within("late_hold", c.LateHold, 0, time.Hour),
+		config.Within("max_clock_skew", c.MaxClockSkew, time.Second, time.Hour),
+		config.Within("weak_level", c.WeakLevel, 0, 3),
+		config.Within("journal_percent", c.JournalPercent, 1, 100),
 	)...)
-}
-
-func within[T int | time.Duration](key string, value, least, most T) error {
-	if value < least || value > most {
-		return fmt.Errorf("%s: %v, expected %v to %v", key, value, least, most)
-	}
-	return nil
 }
 
 func parseHTTP(text string) (*url.URL, bool) {

@@ -46,10 +46,8 @@ func newDemo() *cobra.Command {
 		RunE:    func(cmd *cobra.Command, _ []string) error { return d.run(cmd) },
 	}
 	flags, n := cmd.Flags(), &d.network
-	flags.Uint64Var(&n.Seed, "seed", n.Seed, "the same seed gives the same traffic at the same time of day")
-	flags.IntVar(&n.Cells, "cells", n.Cells, "STCP cells, beside 2 air-interface and 3 TETRA cells")
+	bindScene(flags, n)
 	flags.DurationVar(&n.History, "history", n.History, "length of the history that a new record starts with")
-	flags.Float64Var(&n.Speed, "speed", n.Speed, fmt.Sprintf("how much faster than life to play, up to %d", sim.MaxSpeed))
 	d.loader = config.Bind(flags, func() app.Config {
 		cfg := app.DefaultConfig()
 		cfg.Store.Data, cfg.Listen = d.data, cmp.Or(d.listen, cfg.Listen)

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/cchmon/cchmon/internal/sim"
 	"github.com/cchmon/cchmon/internal/sim/scene"
@@ -44,9 +45,7 @@ func newSim() *cobra.Command {
 		RunE:    func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags, n := cmd.Flags(), &f.network
-	flags.Uint64Var(&n.Seed, "seed", n.Seed, "the same seed gives the same traffic at the same time of day")
-	flags.IntVar(&n.Cells, "cells", n.Cells, fmt.Sprintf("STCP cells, from %d to %d, beside 2 air-interface and 3 TETRA cells", scene.MinCells, scene.MaxCells))
-	flags.Float64Var(&n.Speed, "speed", n.Speed, fmt.Sprintf("how much faster than life to play, up to %d", sim.MaxSpeed))
+	bindScene(flags, n)
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:0", "`address` of the first terminal; the others count up from its port, or with 0 take any")
 	flags.StringVar(&f.write, "write", "", "write the directory, and the history as capture files, to this `folder`")
 	flags.DurationVar(&n.History, "history", n.History, fmt.Sprintf("length of the history that --write makes, up to %.0fh", sim.MaxHistory.Hours()))
@@ -57,6 +56,13 @@ func newSim() *cobra.Command {
 		cmd.MarkFlagsMutuallyExclusive("load", name)
 	}
 	return cmd
+}
+
+// bindScene adds the flags that sim and demo share.
+func bindScene(flags *pflag.FlagSet, n *sim.Config) {
+	flags.Uint64Var(&n.Seed, "seed", n.Seed, "the same seed gives the same traffic at the same time of day")
+	flags.IntVar(&n.Cells, "cells", n.Cells, fmt.Sprintf("STCP cells, from %d to %d, beside 2 air-interface and 3 TETRA cells", scene.MinCells, scene.MaxCells))
+	flags.Float64Var(&n.Speed, "speed", n.Speed, fmt.Sprintf("how much faster than life to play, up to %d", sim.MaxSpeed))
 }
 
 func (f *simFlags) run(cmd *cobra.Command) error {

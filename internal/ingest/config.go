@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cchmon/cchmon/internal/bus"
+	"github.com/cchmon/cchmon/internal/config"
 	"github.com/cchmon/cchmon/internal/store"
 )
 
@@ -42,14 +43,7 @@ func (c Config) Validate() error {
 		batch = fmt.Errorf("ingest.batch: %d, expected 1 to %d", c.Batch, maxBatch)
 	}
 	return errors.Join(batch,
-		within("max_delay", c.MaxDelay, 0, 10*time.Second),
-		within("ack_wait", c.AckWait, c.MaxDelay+time.Second, time.Hour),
-		within("repair_interval", c.RepairInterval, 10*time.Millisecond, time.Hour))
-}
-
-func within(key string, d, least, most time.Duration) error {
-	if d < least || d > most {
-		return fmt.Errorf("ingest.%s: %s, expected %s to %s", key, d, least, most)
-	}
-	return nil
+		config.Within("ingest.max_delay", c.MaxDelay, 0, 10*time.Second),
+		config.Within("ingest.ack_wait", c.AckWait, c.MaxDelay+time.Second, time.Hour),
+		config.Within("ingest.repair_interval", c.RepairInterval, 10*time.Millisecond, time.Hour))
 }

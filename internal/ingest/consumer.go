@@ -75,7 +75,7 @@ func (l *lane) pull(ctx, grace context.Context, consumer jetstream.Consumer) err
 			l.log.Debug("a pull failed", "stream", l.stream, "error", err)
 		}))
 	if err != nil {
-		sleep(ctx, checkInterval)
+		bus.Sleep(ctx, checkInterval)
 		return err
 	}
 	defer pulling.Stop()

@@ -92,7 +92,7 @@ func (s *Service) keepDatabase(ctx context.Context) {
 	if s.database.retry(ctx, prepare) != nil {
 		return
 	}
-	for sleep(ctx, 3*checkInterval) {
+	for bus.Sleep(ctx, 3*checkInterval) {
 		if err := s.checkDatabase(ctx); err != nil && ctx.Err() == nil {
 			s.database.set(err)
 			_ = s.database.retry(ctx, prepare) // it fails only when ctx ends
@@ -112,17 +112,7 @@ func (s *Service) checkDatabase(ctx context.Context) error {
 // await reports whether the state came about before ctx ended.
 func await(ctx context.Context, state func() bool) bool {
 	for ctx.Err() == nil && !state() {
-		sleep(ctx, pollInterval)
+		bus.Sleep(ctx, pollInterval)
 	}
 	return ctx.Err() == nil
-}
-
-// sleep reports whether the time passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

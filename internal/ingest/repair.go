@@ -35,7 +35,7 @@ func (s *Service) repair(ctx context.Context) error {
 		r := &repairer{Service: s, stream: stream, audit: stream == events.AuditStream}
 		searching := s.newCondition("repair", "search "+stream+" for holes", nil)
 		records.Go(func() {
-			for sleep(ctx, s.cfg.RepairInterval) {
+			for bus.Sleep(ctx, s.cfg.RepairInterval) {
 				if err := r.round(ctx); ctx.Err() == nil {
 					searching.set(err)
 				}

@@ -20,7 +20,7 @@ const maxSurveyPause = 64
 func (s *Service) survey(ctx context.Context) {
 	surveying := s.newCondition("survey", "survey the collectors", nil)
 	var reconnects uint64
-	for waited, pause := 0, 1; sleep(ctx, s.cfg.RepairInterval); {
+	for waited, pause := 0, 1; bus.Sleep(ctx, s.cfg.RepairInterval); {
 		if now := s.js.Conn().Stats().Reconnects; now != reconnects {
 			reconnects, pause = now, 1
 		}

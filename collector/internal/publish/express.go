@@ -13,6 +13,7 @@ import (
 
 	"github.com/cchmon/cchmon/collector/internal/journal"
 	"github.com/cchmon/cchmon/events"
+	"github.com/cchmon/cchmon/internal/bus"
 )
 
 const (
@@ -116,7 +117,7 @@ func (p *Publisher) runExpress(ctx context.Context, j *journal.Journal) {
 			return
 		case <-p.express.added:
 		}
-		for sleep(ctx, pollInterval) {
+		for bus.Sleep(ctx, pollInterval) {
 			if p.nc.IsConnected() && p.sendExpress(j, false) == 0 {
 				break
 			}

@@ -101,7 +101,7 @@ func (p *Publisher) Err() error {
 // Drain waits until the journal has no backlog, the broker fails or ctx ends.
 func (p *Publisher) Drain(ctx context.Context, j *journal.Journal) {
 	for j.Status().Backlog > 0 && p.Err() == nil && ctx.Err() == nil {
-		sleep(ctx, pollInterval)
+		bus.Sleep(ctx, pollInterval)
 	}
 }
 
@@ -109,7 +109,7 @@ func (p *Publisher) runBacklog(ctx context.Context, j *journal.Journal) {
 	delays := bus.Backoff()
 	_ = backoff.RetryNotify(func() error { // it ends only with ctx
 		for !p.nc.IsConnected() {
-			if !sleep(ctx, pollInterval) {
+			if !bus.Sleep(ctx, pollInterval) {
 				return ctx.Err()
 			}
 		}
@@ -198,14 +198,4 @@ func (p *Publisher) start(m *nats.Msg) (jetstream.PubAckFuture, error) {
 		return nil, errDisconnected
 	}
 	return p.js.PublishMsgAsync(m, jetstream.WithRetryAttempts(0))
-}
-
-// sleep reports whether the time passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

@@ -148,7 +148,7 @@ func (r *repairs) undeclared(spans []journal.Span) []journal.Span {
 
 func (p *Publisher) runRepairs(ctx context.Context, j *journal.Journal, declare func([]journal.Span, string) []journal.Span) {
 	p.repairs.progress.note(j.Published())
-	for sleep(ctx, repairInterval) {
+	for bus.Sleep(ctx, repairInterval) {
 		p.repairs.progress.note(j.Published())
 		// Until a gap event can be delivered, losses are left to grow into one.
 		if p.Err() != nil {
