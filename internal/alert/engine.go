@@ -14,9 +14,6 @@ const (
 	clockSlack = time.Second
 	// awayAfter is the pause in reading that counts as having been away.
 	awayAfter = 5 * time.Second
-	// catchUpStep is how far the clock may run between two looks at the
-	// emergencies. The fold forgets one soon after it has ended.
-	catchUpStep = network.EndedMemory / 2
 )
 
 // laneID tells the two consumers of the event stream apart.
@@ -82,13 +79,22 @@ type lastGap struct {
 	Text string    `json:"text"`
 }
 
-// engine decides what fires. It does no I/O and is given the time; its methods
-// need mu held.
+// engine decides what fires, and does no I/O. Its methods that are given the
+// time need mu held.
 type engine struct {
 	*Service
+	now func() time.Time
+
+	// folding guards watch.Live, and is taken before mu. Work on
+	// the fold grows with the network, so no emergency may wait for it.
+	folding sync.Mutex
+
 	mu    sync.Mutex
 	book  book
 	watch watch
+	// unfolded are the events that watch.Live has yet to be given.
+	unfolded  []*events.Event
+	positions positions
 
 	// asOf is the time up to which each lane has taken all that the broker has,
 	// and reached when it last had an answer.
@@ -103,7 +109,8 @@ type engine struct {
 	changed, recorded chan struct{}
 }
 
-func newEngine(s *Service, b book, w watch, now time.Time) *engine {
+func newEngine(s *Service, b book, w watch, clock func() time.Time) *engine {
+	now := clock()
 	if b.Troubles == nil {
 		b.Troubles = map[string]*trouble{}
 	}
@@ -111,13 +118,20 @@ func newEngine(s *Service, b book, w watch, now time.Time) *engine {
 		w = watch{Live: network.NewLive(), Contacts: map[string]*contact{}}
 	}
 	e := &engine{
-		Service: s, book: b, watch: w, steadySince: now, evaluated: now, reached: [laneCount]time.Time{now, now},
+		Service: s, now: clock, book: b, watch: w, positions: newPositions(w.Live.Current()),
+		steadySince: now, evaluated: now, reached: [laneCount]time.Time{now, now},
 		changed: make(chan struct{}, 1), recorded: make(chan struct{}, 1),
 	}
 	e.openQueues(now)
 	nudge(e.changed)
 	nudge(e.recorded)
 	return e
+}
+
+func (e *engine) locked(f func(now time.Time)) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	f(e.now())
 }
 
 // clock is the time up to which everything has been read. The fold goes no
@@ -140,22 +154,6 @@ func (e *engine) advance(lane laneID, t, now time.Time) {
 		e.steadySince = now
 	}
 	e.asOf[lane], e.reached[lane] = later(e.asOf[lane], t), now
-	if clock := e.clock(); clock.Sub(e.reconciled) > catchUpStep {
-		e.catchUp(clock, now)
-	}
-}
-
-// catchUp brings the fold to clock in steps, and skips the time in which nothing
-// happened.
-func (e *engine) catchUp(clock, now time.Time) {
-	from := e.reconciled
-	if from.IsZero() {
-		from = e.watch.Live.Next()
-	}
-	for ; !from.IsZero() && clock.Sub(from) > catchUpStep; from = e.watch.Live.Next() {
-		e.foldTo(from.Add(catchUpStep), now)
-	}
-	e.foldTo(clock, now)
 }
 
 func (e *engine) observe(ev *events.Event, stored, arrived, now time.Time) {
@@ -170,7 +168,7 @@ func (e *engine) observe(ev *events.Event, stored, arrived, now time.Time) {
 		e.watch.noteSignal(ev.ID)
 		e.signal(ev, retimed, arrived, now)
 	} else {
-		e.watch.Live.Add(ev)
+		e.toFold(ev)
 	}
 }
 
@@ -212,30 +210,19 @@ func (c *contact) noteLink(ev *events.Event, stored time.Time) {
 	}
 }
 
-// foldTo brings the fold, and the emergencies, to clock.
-func (e *engine) foldTo(clock, now time.Time) *network.Fold {
-	e.watch.Live.Advance(clock)
-	fold := e.watch.Live.Current()
-	e.reconcile(fold.Emergencies(), clock, now)
-	e.reconciled = clock
-	return fold
-}
-
-func (e *engine) evaluate(now time.Time) {
+// conclude raises and resolves all but emergencies. p is nil while there is no clock.
+func (e *engine) conclude(p *picture, now time.Time) {
 	if now.Sub(e.evaluated) > awayAfter {
 		e.steadySince = now
 	}
-	clock := e.clock()
-	found := &findings{holding: map[string]*condition{}, unknown: map[string]bool{}}
 	// While reading is behind, the fold shows a past that nobody can act on.
-	found.blind = now.Sub(clock) > awayAfter
-	if !clock.IsZero() {
-		if fold := e.foldTo(clock, now); !found.blind {
-			sources := fold.Sources()
-			e.checkSources(found, sources, clock, now)
-			e.checkCells(found, fold.Cells(), sources, clock)
-		}
-		e.metrics.lag.Set(now.Sub(clock).Seconds())
+	found := &findings{holding: map[string]*condition{}, unknown: map[string]bool{}, blind: p == nil || now.Sub(p.clock) > awayAfter}
+	if p != nil {
+		e.metrics.lag.Set(now.Sub(p.clock).Seconds())
+	}
+	if !found.blind {
+		e.checkSources(found, p.sources, p.clock, now)
+		e.checkCells(found, p.cells, p.sources, p.clock)
 	}
 	e.checkPipeline(found, now.Sub(earlier(e.reached[emergencyLane], e.reached[stateLane])) > awayAfter)
 	e.judge(found, now)

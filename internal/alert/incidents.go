@@ -55,7 +55,13 @@ type incident struct {
 	Reason   string          `json:"reason,omitempty"`
 	Alert    *alertlog.Alert `json:"alert,omitempty"`
 	Resolved time.Time       `json:"resolved,omitzero"`
+
+	// unfolded says that the fold has not been given its last signal.
+	unfolded bool
 }
+
+// awaits reports whether a fold at clock may lack one of the incident's signals.
+func (inc *incident) awaits(clock time.Time) bool { return inc.unfolded || clock.Before(inc.Heard) }
 
 // covers reports whether a signal of this time by the incident's unit is one of
 // its own.
@@ -87,13 +93,13 @@ func (e *engine) signal(ev *events.Event, retimed bool, arrived, now time.Time) 
 	if inc != nil && inc.republished(ev, retimed, arrived) {
 		return
 	}
-	e.watch.Live.Add(ev)
+	e.toFold(ev)
 	if inc != nil && inc.Alert == nil {
 		return
 	}
 	if inc == nil || inc.Unit != ev.Unit {
 		if seen.Position == nil {
-			seen.Position, seen.PositionAt = e.watch.Live.Position(ev.Network, ev.Unit)
+			seen.Position, seen.PositionAt = e.positions.of(ev.Network, ev.Unit)
 		}
 		if inc == nil {
 			inc = e.raise(&seen, now)
@@ -102,6 +108,7 @@ func (e *engine) signal(ev *events.Event, retimed bool, arrived, now time.Time) 
 		}
 	}
 	inc.First, inc.Last, inc.Heard = earlier(inc.First, ev.Time), later(inc.Last, ev.Time), later(inc.Heard, arrived)
+	inc.unfolded = true
 	if retimed && len(inc.Retimed) < maxRetimed {
 		inc.Retimed = append(inc.Retimed, ev.ID)
 	}

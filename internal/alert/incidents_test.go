@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"encoding/json"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -168,7 +167,7 @@ func TestAWrongClockHidesNoEmergency(t *testing.T) {
 func TestAnEmergencyOutlastsBlindnessAndRestarts(t *testing.T) {
 	s := newStory(t)
 	a := s.site("a", cellA)
-	before := must(json.Marshal(s.watch))
+	before := s.saved(watchKey)
 	a.say(notification(alice))
 	a.say(echList(cellA))
 	s.wait(10 * second)
@@ -176,7 +175,7 @@ func TestAnEmergencyOutlastsBlindnessAndRestarts(t *testing.T) {
 	a.unregister()
 	s.wait(20 * time.Minute)
 	s.want(aliceFires, "firing RegistrationLost a")
-	for _, saved := range [][]byte{before, must(json.Marshal(s.watch)), []byte("{}")} {
+	for _, saved := range [][]byte{before, s.saved(watchKey), []byte("{}")} {
 		s.restart(saved)
 		s.wait(time.Minute)
 		s.want()
@@ -193,7 +192,7 @@ func TestAnEmergencyOutlastsBlindnessAndRestarts(t *testing.T) {
 func TestWhatHappenedWhileAwayIsSent(t *testing.T) {
 	s := newStory(t)
 	a := s.site("a", cellA)
-	saved := must(json.Marshal(s.watch))
+	saved := s.saved(watchKey)
 	s.away = true
 	a.say(notification(alice))
 	a.say(echList(cellA, cellB))

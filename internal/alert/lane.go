@@ -66,7 +66,7 @@ func (e *engine) consume(ctx context.Context, lane laneID, working func()) error
 			return
 		}
 		ev := e.decode(msg)
-		e.locked(func(now time.Time) { e.take(lane, cursor{meta.Sequence.Stream, meta.Timestamp}, ev, now) })
+		e.receive(lane, cursor{meta.Sequence.Stream, meta.Timestamp}, ev)
 		taken.Add(1)
 	}, jetstream.PullMaxMessages(pullSize))
 	if err != nil {
@@ -99,6 +99,18 @@ func (e *engine) consume(ctx context.Context, lane laneID, working func()) error
 		}
 	}
 	return errMessagesLost
+}
+
+// receive holds the state lane to the pace of the fold.
+func (e *engine) receive(lane laneID, at cursor, ev *events.Event) {
+	var behind bool
+	e.locked(func(now time.Time) {
+		e.take(lane, at, ev, now)
+		behind = e.foldIsBehind()
+	})
+	if behind && lane == stateLane {
+		e.catchUp()
+	}
 }
 
 func (e *engine) newConsumer(ctx context.Context, lane laneID) (jetstream.Consumer, error) {

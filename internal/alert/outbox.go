@@ -72,15 +72,22 @@ func (q *queue) push(n *notice) (dropped *notice) {
 	return dropped
 }
 
-// take returns the next batch. Each alert's notices go in order; among alerts,
-// the least tried goes first, so one that is refused blocks no other.
+// take returns the next batch. Each alert's notices go in order, one at a time,
+// also across a change of its labels. Among alerts, the least tried goes first,
+// so one that is refused blocks no other.
 func (q *queue) take() []*notice {
 	var ready []*notice
-	seen := map[string]bool{}
+	seen, busy := map[string]bool{}, map[string]bool{}
 	for _, n := range q.Notices {
-		if !seen[n.Fingerprint] {
-			seen[n.Fingerprint], ready = true, append(ready, n)
+		if n.sending {
+			busy[n.AlertID] = true
 		}
+	}
+	for _, n := range q.Notices {
+		if !seen[n.Fingerprint] && !busy[n.AlertID] {
+			ready = append(ready, n)
+		}
+		seen[n.Fingerprint] = true
 	}
 	if len(ready) == 0 {
 		return nil

@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -62,7 +61,7 @@ func (s *story) log() []*events.Event {
 func playAtRandom(s *story, r *rand.Rand) {
 	homes := []string{cellA, cellB}
 	sites := []*site{s.site("a", cellA), s.site("b", cellB)}
-	saved := must(json.Marshal(s.watch))
+	saved := s.saved(watchKey)
 	for range 80 {
 		i := r.IntN(len(sites))
 		switch st := sites[i]; r.IntN(14) {
@@ -79,7 +78,7 @@ func playAtRandom(s *story, r *rand.Rand) {
 		case 9, 10:
 			st.register(homes[i], events.ModeNormal)
 		case 11:
-			saved = must(json.Marshal(s.watch))
+			saved = s.saved(watchKey)
 		case 12:
 			s.restart(saved)
 		case 13:

@@ -88,13 +88,13 @@ func (e *engine) follow(inc *incident, em *network.Emergency, clock, now time.Ti
 			again.Fold, again.Last, inc.Fold = em.ID, inc.Last, ""
 		}
 	case inc.Unit == "" && em.Unit != "":
-		if !clock.Before(inc.Heard) {
+		if !inc.awaits(clock) {
 			e.identify(inc, em, now)
 		}
 	case open:
 		inc.Ended, inc.Reason = time.Time{}, ""
 		e.update(inc, em, now)
-	case !clock.Before(inc.Heard) && !justFolded(em.Ended, clock):
+	case !inc.awaits(clock) && !justFolded(em.Ended, clock):
 		inc.Alert.Annotations = e.emergencyAnnotations(em, inc)
 		e.endIncident(inc, em.Ended, em.Reason, now)
 	}
@@ -131,7 +131,7 @@ func (e *engine) followUnit(inc *incident, list []network.Emergency, clock, now 
 		}
 	}
 	switch {
-	case clock.Before(later(inc.Heard, inc.Last)):
+	case inc.awaits(clock) || clock.Before(inc.Last):
 	case inc.Reason != "":
 		e.endIncident(inc, inc.Ended, inc.Reason, now)
 	case last != nil && !last.Ended.Before(inc.Last):

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -63,11 +64,18 @@ func (h *hook) lines() (lines []string) {
 	return lines
 }
 
+// byWho keeps only the order that is promised: that of each unit's or source's alerts.
+func byWho(lines []string) []string {
+	who := func(line string) string { return append(strings.Fields(line), "")[2] }
+	return slices.SortedStableFunc(slices.Values(lines), func(a, b string) int { return strings.Compare(who(a), who(b)) })
+}
+
 // want waits until the hook has had exactly these alerts.
 func (h *hook) want(tb testing.TB, want ...string) {
 	tb.Helper()
+	want = byWho(want)
 	testkit.Eventually(tb, func() error {
-		got := h.lines()
+		got := byWho(h.lines())
 		if len(got) < len(want) {
 			return fmt.Errorf("the webhook got %q, want %q", got, want)
 		}

@@ -152,6 +152,12 @@ func (s *sourceCheck) checkTerminal() {
 
 // checkCells goes by a cell's last known mode, watched or not.
 func (e *engine) checkCells(found *findings, cells []network.Cell, sources []network.Source, clock time.Time) {
+	simulated := map[[2]string]bool{}
+	for i := range sources {
+		if s := &sources[i]; s.Simulated {
+			simulated[[2]string{s.Network, s.Cell}] = true
+		}
+	}
 	for i := range cells {
 		c := &cells[i]
 		if c.Mode == events.ModeNormal || slices.Contains(e.cfg.Retired, c.Cell) ||
@@ -159,10 +165,11 @@ func (e *engine) checkCells(found *findings, cells []network.Cell, sources []net
 			continue
 		}
 		name := e.directory.Get().Cell(c.Network, c.Cell)
-		simulated := slices.ContainsFunc(sources, func(s network.Source) bool { return s.Simulated && s.Network == c.Network && s.Cell == c.Cell })
 		found.add(&condition{
 			name: CellFallback, severity: critical, of: c.Network + " " + c.Cell + " " + c.Mode, since: c.ModeSince,
-			labels:  map[string]string{"network": c.Network, "cell": c.Cell, "mode": c.Mode, "simulated": flag(simulated)},
+			labels: map[string]string{
+				"network": c.Network, "cell": c.Cell, "mode": c.Mode, "simulated": flag(simulated[[2]string{c.Network, c.Cell}]),
+			},
 			summary: "Cell " + named(name, c.Cell) + " is in fallback", description: "Mode: " + words(c.Mode) + ".",
 			link: e.link("/", ""), cellName: name,
 		})

@@ -133,7 +133,7 @@ func (s *Service) lead(process, term context.Context) error {
 	defer s.metrics.leading.Set(0)
 	defer s.metrics.queued.Reset()
 
-	e := newEngine(s, b, w, time.Now().UTC())
+	e := newEngine(s, b, w, func() time.Time { return time.Now().UTC() })
 	e.work(term)
 
 	// A leader that was deposed must not write over its successor.

@@ -67,11 +67,15 @@ func newStory(t *testing.T, change ...func(*Config)) *story {
 		f(&cfg)
 	}
 	s := &story{T: t, now: time.Date(2026, 3, 2, 10, 0, 0, 0, time.UTC)}
-	s.engine = newEngine(must(New(cfg, Deps{}, nil, slog.New(slog.DiscardHandler))), book{}, watch{}, s.now)
+	s.engine = newEngine(must(New(cfg, Deps{}, nil, slog.New(slog.DiscardHandler))), book{}, watch{}, s.clockOfItsOwn)
 	s.storageChecked = true
 	s.step()
 	return s
 }
+
+func (s *story) clockOfItsOwn() time.Time { return s.now }
+
+func (s *story) saved(key string) []byte { return must(s.documents(key == watchKey))[key] }
 
 func (s *story) site(name, cell string) *site {
 	st := &site{story: s, chain: events.Chain{Source: name, Epoch: 2}, health: events.Health{Collector: "hut", Interval: 10_000}}
@@ -98,7 +102,7 @@ func (s *story) readStream(from int) {
 			lane = emergencyLane
 		}
 		if m.at.Seq > s.watch.Cursors[lane].Seq {
-			s.take(lane, m.at, e, s.now)
+			s.receive(lane, m.at, e)
 		}
 	}
 	s.drain()
@@ -122,7 +126,7 @@ func (s *story) step() {
 		s.advance(emergencyLane, s.now, s.now)
 		s.advance(stateLane, s.now, s.now)
 	}
-	s.evaluate(s.now)
+	s.evaluate()
 	s.drain()
 }
 
@@ -141,11 +145,11 @@ func (s *story) wait(d time.Duration) {
 func (s *story) restart(savedWatch []byte) {
 	var b book
 	var w watch
-	if json.Unmarshal(must(json.Marshal(s.book)), &b) != nil || json.Unmarshal(savedWatch, &w) != nil {
+	if json.Unmarshal(s.saved(bookKey), &b) != nil || json.Unmarshal(savedWatch, &w) != nil {
 		s.Fatal("cannot read what was saved")
 	}
-	s.engine = newEngine(s.Service, b, w, s.now)
-	s.evaluate(s.now)
+	s.engine = newEngine(s.Service, b, w, s.clockOfItsOwn)
+	s.evaluate()
 	s.readStream(0)
 	s.step()
 }

@@ -2,7 +2,6 @@ package alert
 
 import (
 	"bytes"
-	"compress/gzip"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/klauspost/compress/gzip"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/cchmon/cchmon/internal/alert/alertlog"
@@ -41,6 +41,7 @@ type vault struct {
 	js     jetstream.JetStream
 	bucket jetstream.KeyValue
 	copies map[string][]byte
+	packer *gzip.Writer
 }
 
 func newVault(js jetstream.JetStream) *vault { return &vault{js: js, copies: map[string][]byte{}} }
@@ -66,9 +67,12 @@ func (v *vault) open(ctx context.Context, create bool) (err error) {
 func (v *vault) keep(key string, document []byte) {
 	var packed bytes.Buffer
 	// The level is valid, and writing to memory cannot fail.
-	w, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed)
-	_, _ = w.Write(document)
-	_ = w.Close()
+	if v.packer == nil {
+		v.packer, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed)
+	}
+	v.packer.Reset(&packed)
+	_, _ = v.packer.Write(document)
+	_ = v.packer.Close()
 	v.copies[key] = packed.Bytes()
 }
 

@@ -17,15 +17,10 @@ import (
 )
 
 const (
-	// SaveInterval is how often everything is saved. Alerts and deliveries are
-	// also saved as they change.
-	SaveInterval = 10 * time.Second
-
 	evaluateInterval = 200 * time.Millisecond
 	storageInterval  = time.Second
-	savePause        = 20 * time.Millisecond
-	// restFactor keeps work that holds the lock to a small share of the time, so
-	// that few emergencies ever wait for it.
+	// restFactor keeps evaluating and saving, whose cost grows with the network,
+	// to a small share of the time.
 	restFactor = 20
 	maxRest    = 2 * time.Second
 )
@@ -34,10 +29,9 @@ const (
 func (e *engine) work(ctx context.Context) {
 	var all sync.WaitGroup
 	for _, r := range e.receivers {
-		for _, emergencies := range []bool{true, false} {
-			q := e.book.Queues[queueName(r, emergencies)]
-			all.Go(func() { e.deliver(ctx, r, q) })
-		}
+		emergencies, others := e.book.Queues[queueName(r, true)], e.book.Queues[queueName(r, false)]
+		all.Go(func() { e.deliver(ctx, r, emergencies, MaxParallel) })
+		all.Go(func() { e.deliver(ctx, r, others, 1) })
 	}
 	for lane := range laneCount {
 		all.Go(func() { e.read(ctx, lane) })
@@ -48,56 +42,16 @@ func (e *engine) work(ctx context.Context) {
 	all.Go(func() { e.save(ctx) })
 	all.Go(func() { e.watchStorage(ctx) })
 	for ctx.Err() == nil {
-		pause(ctx, rest(e.locked(e.evaluate), evaluateInterval))
+		pause(ctx, paced(evaluateInterval, e.evaluate))
 	}
 	all.Wait()
 }
 
-// locked returns how long f held the lock.
-func (e *engine) locked(f func(now time.Time)) time.Duration {
-	e.mu.Lock()
-	defer e.mu.Unlock()
+// paced runs work, and returns how long to rest after it.
+func paced(least time.Duration, work func()) time.Duration {
 	start := time.Now()
-	f(start.UTC())
-	return time.Since(start)
-}
-
-func rest(busy, least time.Duration) time.Duration { return min(max(least, restFactor*busy), maxRest) }
-
-// deliver sends one queue. A new alert cuts the wait after a failure short.
-func (e *engine) deliver(ctx context.Context, r *receiver, q *queue) {
-	delays, failing := bus.Backoff(), false
-	for ctx.Err() == nil {
-		var batch []*notice
-		var body any
-		e.locked(func(now time.Time) {
-			if batch = q.take(); batch != nil && r.alertmanager {
-				body = alertmanagerBody(batch, now, e.cfg.LateHold)
-			} else if batch != nil {
-				body = webhookBody(batch, r.name, e.cfg.ExternalURL)
-			}
-		})
-		if batch == nil {
-			await(ctx, q.wake, time.Hour)
-			continue
-		}
-		// An answer that is on its way when the term ends spares a duplicate.
-		request, cancel := context.WithCancel(context.WithoutCancel(ctx))
-		stop := context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })
-		err := r.post(request, e.client, body)
-		stop()
-		cancel()
-		e.locked(func(now time.Time) { e.settle(r, q, batch, err, now) })
-		if err == nil {
-			delays.Reset()
-		} else {
-			if !failing {
-				e.log.Warn("cannot deliver alerts; trying again", "receiver", r.String(), "error", err)
-			}
-			await(ctx, q.wake, delays.NextBackOff())
-		}
-		failing = err != nil
-	}
+	work()
+	return min(max(least, restFactor*time.Since(start)), maxRest)
 }
 
 // publish sends records to the broker, in order.
@@ -131,66 +85,6 @@ func (e *engine) publishRecord(ctx context.Context, r *alertlog.Record) error {
 		return e.js.Publish(ctx, r.Subject(), data, jetstream.WithMsgID(r.ID))
 	})
 	return err
-}
-
-// save keeps the broker's copy current. Alerts are sent first and saved after,
-// so a process that dies in between causes a duplicate, and never a miss.
-func (e *engine) save(ctx context.Context) {
-	delays := bus.Backoff()
-	for next := time.Now(); await(ctx, e.changed, time.Until(next)); {
-		all := !time.Now().Before(next)
-		wait := rest(e.pack(all), savePause)
-		if !e.flush(ctx, all) {
-			next, wait = time.Now(), max(wait, delays.NextBackOff())
-		} else if delays.Reset(); all {
-			next = time.Now().Add(SaveInterval)
-		}
-		pause(ctx, wait)
-	}
-}
-
-// pack copies the state into the vault, and returns how long it held the lock.
-func (e *engine) pack(all bool) time.Duration {
-	documents := map[string][]byte{}
-	var err error
-	busy := e.locked(func(now time.Time) {
-		values := map[string]any{bookKey: &e.book, boardKey: Board{At: now, Alerts: e.book.firing()}}
-		if all {
-			values[watchKey] = &e.watch
-		}
-		for key, value := range values {
-			if documents[key], err = json.Marshal(value); err != nil {
-				return
-			}
-		}
-	})
-	if err != nil {
-		e.metrics.errors.WithLabelValues("save").Inc()
-		e.log.Error("cannot encode the alerts", "error", err)
-		return busy
-	}
-	for key, document := range documents {
-		e.vault.keep(key, document)
-	}
-	return busy
-}
-
-// flush writes the book before the watch, whose cursors would skip the events
-// that the book's alerts came from.
-func (e *engine) flush(ctx context.Context, all bool) bool {
-	ctx, cancel := context.WithTimeout(ctx, brokerTimeout)
-	defer cancel()
-	for _, key := range []string{bookKey, boardKey, watchKey} {
-		if key == watchKey && !all || e.vault.copies[key] == nil {
-			continue
-		}
-		if err := e.vault.flush(ctx, key); err != nil {
-			e.metrics.errors.WithLabelValues("save").Inc()
-			e.log.Debug("cannot save the alerts", "error", err)
-			return false
-		}
-	}
-	return true
 }
 
 func (e *engine) watchStorage(ctx context.Context) {

@@ -169,21 +169,6 @@ func (l *Live) Current() *Fold {
 	return f
 }
 
-// Position returns the last position of a unit and its time, or nil, without the
-// cost of [Live.Current].
-func (l *Live) Position(network, unit string) (*events.Position, time.Time) {
-	position, at := l.settled.position(unitKey{network, unit})
-	for _, e := range l.recent {
-		if e.Position != nil && e.Unit == unit && e.Network == network && instantOf(e.Time) >= at {
-			position, at = *e.Position, instantOf(e.Time)
-		}
-	}
-	if at == 0 || unit == "" {
-		return nil, time.Time{}
-	}
-	return &position, at.time()
-}
-
 type savedLive struct {
 	Now     instant                         `json:"now"`
 	Settled []byte                          `json:"settled"`

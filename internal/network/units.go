@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/cchmon/cchmon/events"
 )
@@ -92,6 +93,15 @@ func (f *Fold) noteUnit(e *events.Event) {
 			em.locate(u.position, at)
 		}
 	}
+}
+
+// Position returns the last position of a unit and its time, or nil.
+func (f *Fold) Position(network, unit string) (*events.Position, time.Time) {
+	position, at := f.position(unitKey{network, unit})
+	if at == 0 {
+		return nil, time.Time{}
+	}
+	return &position, at.time()
 }
 
 func (u *unit) view() Unit {
