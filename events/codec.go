@@ -1,6 +1,7 @@
 package events
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -15,9 +16,7 @@ const MaxSize = 256 << 10
 
 // Marshal encodes e as one JSON object, as encoding/json would but faster.
 func Marshal(e *Event) ([]byte, error) {
-	var w jwriter.Writer
-	(*encoded)(e).MarshalEasyJSON(&w)
-	data, err := w.BuildBytes()
+	data, err := marshal(e)
 	if err != nil {
 		return nil, fmt.Errorf("encode event %s: %w", e.ID, err)
 	}
@@ -25,6 +24,20 @@ func Marshal(e *Event) ([]byte, error) {
 		return nil, fmt.Errorf("event %s is %d bytes, over the limit of %d", e.ID, len(data), MaxSize)
 	}
 	return data, nil
+}
+
+func marshal(e *Event) ([]byte, error) {
+	var scratch [512]byte
+	if data, ok := appendPlain(scratch[:0], e); ok {
+		return bytes.Clone(data), nil
+	}
+	return marshalGeneral(e)
+}
+
+func marshalGeneral(e *Event) ([]byte, error) {
+	var w jwriter.Writer
+	(*encoded)(e).MarshalEasyJSON(&w)
+	return w.BuildBytes()
 }
 
 // Unmarshal decodes and validates one event, replacing all that e held. The

@@ -66,7 +66,8 @@ type Session interface {
 
 // Output is what a session can do.
 type Output interface {
-	// Emit records the events of one PDU, or of one inference, and keeps them.
+	// Emit records the events of one PDU, or of one inference. It keeps what they
+	// refer to, but not the list.
 	// The collector sets Time, Protocol, Part and the identity. The session sets
 	// Cell where it knows it.
 	Emit(evs ...events.Event)

@@ -139,12 +139,20 @@ func (p *Publisher) sendExpress(j *journal.Journal, retry bool) (waiting int) {
 		waiting++
 		if u.ack == nil && (retry && u.refused || time.Now().After(u.due)) {
 			var err error
-			if u.ack, err = p.start(message(&u.entry)); err != nil {
+			if u.ack, err = p.start(&u.entry); err != nil {
 				p.postpone(u, err)
 			}
 		}
 	}
 	return waiting
+}
+
+func (p *Publisher) start(e *journal.Entry) (jetstream.PubAckFuture, error) {
+	// The client would buffer the message, and send it before an emergency that came later.
+	if !p.nc.IsConnected() {
+		return nil, errDisconnected
+	}
+	return p.js.PublishAsync(events.Subject(e.Source, e.Kind), e.Data, jetstream.WithMsgID(messageID(e)), jetstream.WithRetryAttempts(0))
 }
 
 func (p *Publisher) collect(j *journal.Journal, u *urgent) {

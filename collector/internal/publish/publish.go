@@ -4,7 +4,6 @@
 package publish
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"log/slog"
@@ -56,7 +55,7 @@ type Publisher struct {
 func New(nc *nats.Conn, reg prometheus.Registerer, log *slog.Logger) (*Publisher, error) {
 	js, err := jetstream.New(nc,
 		jetstream.WithPublishAsyncTimeout(ackTimeout),
-		// Each lane bounds itself, and none may stall another.
+		// The express lane bounds itself.
 		jetstream.WithPublishAsyncMaxPending(1<<20))
 	if err != nil {
 		return nil, err
@@ -114,13 +113,14 @@ func (p *Publisher) runBacklog(ctx context.Context, j *journal.Journal) {
 			}
 		}
 		p.sendExpress(j, true)
-		return p.sendBacklog(ctx, j, func() {
-			if p.failing.Load() {
+		acked := func(index uint64) {
+			if j.Acknowledge(index); p.failing.Load() {
 				p.failing.Store(false)
 				delays.Reset()
 				p.log.Info("the broker takes events again")
 			}
-		})
+		}
+		return p.withWindow(acked, func(w *window) error { return p.sendBacklog(ctx, j, w) })
 	}, backoff.WithContext(delays, ctx), func(err error, _ time.Duration) {
 		p.failures.Inc()
 		if !p.failing.Swap(true) {
@@ -131,11 +131,7 @@ func (p *Publisher) runBacklog(ctx context.Context, j *journal.Journal) {
 
 // sendBacklog follows the journal until something fails. The next attempt
 // starts from the journal again, so nothing that is evicted meanwhile is sent.
-func (p *Publisher) sendBacklog(ctx context.Context, j *journal.Journal, progress func()) error {
-	w := p.newWindow(func(index uint64) {
-		j.Acknowledge(index)
-		progress()
-	})
+func (p *Publisher) sendBacklog(ctx context.Context, j *journal.Journal, w *window) error {
 	backlog := j.Backlog()
 	defer backlog.Close()
 	for {
@@ -151,7 +147,7 @@ func (p *Publisher) sendBacklog(ctx context.Context, j *journal.Journal, progres
 			if e := &entries[i]; journal.Urgent(e.Kind) && j.Taken(e.Index) {
 				w.skip(e.Index)
 			} else {
-				err = w.send(ctx, message(e), e.Index)
+				err = w.send(ctx, e)
 			}
 		}
 		if err != nil {
@@ -169,33 +165,17 @@ func (p *Publisher) sendMissedEmergencies(ctx context.Context, j *journal.Journa
 	if j.Status().Backlog <= minWindow {
 		return nil // they are sent at once anyway, and in order
 	}
-	w := p.newWindow(j.AcknowledgeAhead)
-	err := j.Emergencies(func(e *journal.Entry) error { return w.send(ctx, message(e), e.Index) })
-	if err == nil {
-		err = w.settleAll(ctx)
-	}
+	err := p.withWindow(j.AcknowledgeAhead, func(w *window) error {
+		if err := j.Emergencies(func(e *journal.Entry) error { return w.send(ctx, e) }); err != nil {
+			return err
+		}
+		return w.settleAll(ctx)
+	})
 	if err != nil {
 		p.express.incomplete.Store(true)
 	}
 	return err
 }
 
-// message names the event, so that the broker drops the copy that a retry makes.
-func message(e *journal.Entry) *nats.Msg {
-	m := anonymous(e)
-	m.Header = nats.Header{jetstream.MsgIDHeader: {events.FormatID(e.Source, e.Epoch, e.Seq)}}
-	return m
-}
-
-// anonymous gets past the broker's duplicate window.
-func anonymous(e *journal.Entry) *nats.Msg {
-	return &nats.Msg{Subject: events.Subject(e.Source, e.Kind), Data: bytes.Clone(e.Data)}
-}
-
-func (p *Publisher) start(m *nats.Msg) (jetstream.PubAckFuture, error) {
-	// The client would buffer the message, and send it before an emergency that came later.
-	if !p.nc.IsConnected() {
-		return nil, errDisconnected
-	}
-	return p.js.PublishMsgAsync(m, jetstream.WithRetryAttempts(0))
-}
+// messageID lets the broker drop the copy that a retry makes.
+func messageID(e *journal.Entry) string { return events.FormatID(e.Source, e.Epoch, e.Seq) }

@@ -179,15 +179,18 @@ func (p *Publisher) runRepairs(ctx context.Context, j *journal.Journal, declare 
 }
 
 func (p *Publisher) republish(ctx context.Context, j *journal.Journal, wanted []journal.Span, published uint64) (missing []journal.Span, err error) {
-	w := p.newWindow(func(uint64) { p.repaired.Inc() })
-	missing, err = j.Find(wanted, published, func(e *journal.Entry) error {
-		if err := p.repairs.limit.Wait(ctx); err != nil {
+	err = p.withWindow(func(uint64) { p.repaired.Inc() }, func(w *window) error {
+		w.anonymous = true
+		missing, err = j.Find(wanted, published, func(e *journal.Entry) error {
+			if err := p.repairs.limit.Wait(ctx); err != nil {
+				return err
+			}
+			return w.send(ctx, e)
+		})
+		if err != nil {
 			return err
 		}
-		return w.send(ctx, anonymous(e), e.Index)
+		return w.settleAll(ctx)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return missing, w.settleAll(ctx)
+	return missing, err
 }

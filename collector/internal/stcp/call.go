@@ -31,32 +31,32 @@ func (t *translator) call(pdu wire.PDU) []events.Event {
 			CallType: privateType(p.CallType), Unit: t.self, Peer: unit(p.Address), Priority: int(p.Priority),
 		})
 		e.State, e.Encryption = events.StateTransferred, encryptions[p.Encryption]
-		return one(e)
+		return t.one(e)
 	case *wire.IncomingGroupCall:
-		return one(t.begin(p.Reference, events.Event{
+		return t.one(t.begin(p.Reference, events.Event{
 			CallType: events.CallGroup, Channel: int(p.Channel), Group: group(p.OG), Priority: int(p.Priority),
 		}))
 	case *wire.DefaultCallInd:
-		return one(t.defaultCall(p))
+		return t.one(t.defaultCall(p))
 	case *wire.Alerting:
-		return one(t.step(p.Reference, events.StateAlerting))
+		return t.one(t.step(p.Reference, events.StateAlerting))
 	case *wire.Connect:
-		return one(t.connect(p))
+		return t.one(t.connect(p))
 	case *wire.CallSuspend:
-		return one(t.step(p.Reference, events.StateSuspended))
+		return t.one(t.step(p.Reference, events.StateSuspended))
 	case *wire.End:
-		return one(t.end(p))
+		return t.one(t.end(p))
 	case *wire.ReceiveDetection:
 		started := p.Info == wire.ReceptionBegin || p.Info == wire.TalkingPartyIdentity
 		e := t.talker(started)
 		if p.Info == wire.TalkingPartyIdentity {
 			e.Unit = unit(p.Address)
 		}
-		return one(e)
+		return t.one(e)
 	case *wire.TransmitInd:
 		e := t.talker(p.Info == wire.TransmissionBegin || p.Info == wire.DiscreetTransmissionBegin)
 		e.Unit, e.Reason = t.self, p.Info.String()
-		return one(e)
+		return t.one(e)
 	}
 	return t.direct(pdu)
 }
@@ -69,15 +69,15 @@ func (t *translator) direct(pdu wire.PDU) []events.Event {
 	case *wire.DMCallStateInd:
 		if p.State == wire.InactiveCall {
 			e.State, t.listening = events.StateEnd, events.Event{}
-			return one(e)
+			return t.one(e)
 		}
 	case *wire.DMDataInd:
-		return one(events.Event{Kind: events.KindMessage, CallType: events.CallDirect})
+		return t.one(events.Event{Kind: events.KindMessage, CallType: events.CallDirect})
 	default:
 		return nil
 	}
 	t.listening = events.Event{Call: e.Call, CallType: e.CallType}
-	return one(e)
+	return t.one(e)
 }
 
 // privateType takes a type that is not published, as a dispatch position's, for private.
@@ -91,7 +91,7 @@ func privateType(callType wire.CallType) string {
 func (t *translator) incoming(reference uint8, callType wire.CallType, caller wire.Address, priority wire.CallPriority) []events.Event {
 	e := t.begin(reference, events.Event{CallType: privateType(callType), Unit: unit(caller), Peer: t.self, Priority: int(priority)})
 	if priority != wire.EmergencyPriority {
-		return one(e)
+		return t.one(e)
 	}
 	danger := e
 	danger.Kind, danger.State, danger.Signal, danger.Unit = events.KindEmergency, "", events.SignalCall, caller.String()

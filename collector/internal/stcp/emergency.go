@@ -45,7 +45,7 @@ func (t *translator) status(p *wire.StatusInd) []events.Event {
 	if code.Emergency() || e.Priority == int(wire.EmergencyPriority) {
 		return []events.Event{e, danger}
 	}
-	return one(e)
+	return t.one(e)
 }
 
 // salvage gives what a broken PDU still shows for certain. An emergency needs its
@@ -53,12 +53,12 @@ func (t *translator) status(p *wire.StatusInd) []events.Event {
 func (t *translator) salvage(r received) []events.Event {
 	switch p := r.pdu.(type) {
 	case *wire.Init:
-		return one(t.reset(p))
+		return t.one(t.reset(p))
 	case *wire.MOCHPerST:
 		t.mochs.lost(p.Segment)
 	case *wire.CrisisNotification:
 		if p.Address != (wire.Address{}) {
-			return one(crisis(p))
+			return t.one(crisis(p))
 		}
 	case *wire.StatusInd:
 		if p.Sender != (wire.Address{}) {

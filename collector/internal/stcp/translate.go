@@ -17,6 +17,8 @@ type translator struct {
 	codec wire.Codec
 	place
 	terminal
+	// single spares most PDUs an allocation.
+	single [1]events.Event
 }
 
 // terminal is what a terminal forgets when it starts.
@@ -67,14 +69,14 @@ func (r received) describe() protocol.PDU {
 	return p
 }
 
-// translate gives at least one event.
+// translate gives at least one event. The list is valid until it is called again.
 func (t *translator) translate(r received) []events.Event {
 	var evs []events.Event
 	switch {
 	case r.err != nil:
-		evs = append(one(events.Event{Kind: events.KindUndecodable, Reason: r.err.Error()}), t.salvage(r)...)
+		evs = append([]events.Event{{Kind: events.KindUndecodable, Reason: r.err.Error()}}, t.salvage(r)...)
 	case r.codop.FromTCE():
-		evs = one(events.Event{Kind: events.KindCommand, State: events.StateOverheard, Details: details(r.pdu)})
+		evs = t.one(events.Event{Kind: events.KindCommand, State: events.StateOverheard, Details: details(r.pdu)})
 	default:
 		evs = t.meaning(r.pdu)
 	}
@@ -96,35 +98,35 @@ func (t *translator) broken(octets []byte, reason string) events.Event {
 func (t *translator) meaning(pdu wire.PDU) []events.Event {
 	switch p := pdu.(type) {
 	case *wire.CellActivationInd:
-		return one(t.activation(&p.Activation))
+		return t.one(t.activation(&p.Activation))
 	case *wire.ActivationInd:
-		return one(t.ownActivation(p))
+		return t.one(t.ownActivation(p))
 	case *wire.EmergencyNotification:
-		return one(t.emergency(p))
+		return t.one(t.emergency(p))
 	case *wire.CrisisNotification:
-		return one(crisis(p))
+		return t.one(crisis(p))
 	case *wire.StatusInd:
 		return t.status(p)
 	case *wire.BroadcastCallNotification:
-		return one(events.Event{Kind: events.KindBroadcast, CallType: events.CallBroadcast, Entries: groupEntries(p.OGs, "")})
+		return t.one(events.Event{Kind: events.KindBroadcast, CallType: events.CallBroadcast, Entries: groupEntries(p.OGs, "")})
 	case *wire.Init:
-		return one(t.reset(p))
+		return t.one(t.reset(p))
 	case *wire.RegistrationState:
-		return one(t.registration(p))
+		return t.one(t.registration(p))
 	case *wire.AlarmInd:
-		return one(alarm(p))
+		return t.one(alarm(p))
 	case *wire.RadioFieldInd:
 		if 1 <= p.Level && p.Level <= 4 {
-			return one(events.Event{Kind: events.KindFieldLevel, Level: int(p.Level)})
+			return t.one(events.Event{Kind: events.KindFieldLevel, Level: int(p.Level)})
 		}
 	}
 	if e, ok := t.list(pdu); ok {
-		return one(e)
+		return t.one(e)
 	}
 	if evs := t.call(pdu); evs != nil {
 		return evs
 	}
-	return one(events.Event{Kind: events.KindOther, Details: details(pdu)})
+	return t.one(events.Event{Kind: events.KindOther, Details: details(pdu)})
 }
 
 func (t *translator) reset(p *wire.Init) events.Event {
@@ -148,7 +150,11 @@ func alarm(p *wire.AlarmInd) events.Event {
 	return e
 }
 
-func one(e events.Event) []events.Event { return []events.Event{e} }
+// one returns a list that is valid until the next PDU.
+func (t *translator) one(e events.Event) []events.Event {
+	t.single[0] = e
+	return t.single[:]
+}
 
 func unit(a wire.Address) string {
 	if !a.Significant() {

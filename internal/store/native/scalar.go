@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"time"
 )
 
@@ -116,13 +117,28 @@ func Dictionary[T any, V ~string](name string, at func(*T) *V) Column[T] {
 	}
 }
 
+// dictionary is the memory that writing one such column needs.
+type dictionary struct {
+	words   []string
+	places  map[string]uint32
+	indexes []uint32
+}
+
+var dictionaries = sync.Pool{New: func() any { return &dictionary{places: map[string]uint32{}} }}
+
 func writeDictionary[T any, V ~string](w *writer, rows []*T, at func(*T) *V) {
 	// The server expects the default value first.
-	words, places := []V{""}, map[V]uint32{}
-	indexes := make([]uint32, len(rows))
+	d := dictionaries.Get().(*dictionary)
+	words, places, indexes := append(d.words, ""), d.places, append(d.indexes[:0], make([]uint32, len(rows))...)
+	defer func() {
+		clear(words)
+		clear(places)
+		d.words, d.indexes = words[:0], indexes
+		dictionaries.Put(d)
+	}()
 	var last uint32
 	for i, row := range rows {
-		v := *at(row)
+		v := string(*at(row))
 		if v == "" {
 			continue
 		}
@@ -141,7 +157,7 @@ func writeDictionary[T any, V ~string](w *writer, rows []*T, at func(*T) *V) {
 	w.word(hasOwnDictionary | uint64(shift))
 	w.word(uint64(len(words)))
 	for _, word := range words {
-		w.text(string(word))
+		w.text(word)
 	}
 	w.word(uint64(len(rows)))
 	// Each write spills into the next place, which is written after it.
