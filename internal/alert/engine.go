@@ -95,6 +95,8 @@ type engine struct {
 	// unfolded are the events that watch.Live has yet to be given.
 	unfolded  []*events.Event
 	positions positions
+	// aside are the IDs of the emergency events that were taken ahead of the stream.
+	aside []string
 
 	// asOf is the time up to which each lane has taken all that the broker has,
 	// and reached when it last had an answer.
@@ -141,7 +143,7 @@ func (e *engine) clock() time.Time { return earlier(e.asOf[emergencyLane], e.asO
 // take handles a message of a lane. ev is nil if it could not be read.
 func (e *engine) take(lane laneID, at cursor, ev *events.Event, now time.Time) {
 	arrived := earlier(at.Stored, now)
-	if ev != nil && !ev.Imported {
+	if ev != nil && !ev.Imported && !e.overtaken(ev) {
 		e.observe(ev, at.Stored, arrived, now)
 	}
 	e.watch.Cursors[lane] = at
@@ -165,7 +167,7 @@ func (e *engine) observe(ev *events.Event, stored, arrived, now time.Time) {
 	}
 	ev.Raw, ev.Details, ev.Text = nil, nil, ""
 	if ev.Kind == events.KindEmergency {
-		e.watch.noteSignal(ev.ID)
+		e.watch.Signals = withSignal(e.watch.Signals, ev.ID)
 		e.signal(ev, retimed, arrived, now)
 	} else {
 		e.toFold(ev)

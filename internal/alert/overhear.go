@@ -9,30 +9,16 @@ import (
 	"github.com/cchmon/cchmon/events"
 )
 
-const (
-	// streamHeadStart lets the emergency lane come first whenever it works.
-	streamHeadStart = time.Second
-	// maxOverheard bounds those that wait for it. Collectors repeat any that are dropped.
-	maxOverheard = 4096
-)
+// maxOverheard bounds the offers that wait. The stream has any that are dropped,
+// or their collectors repeat them.
+const maxOverheard = 4096
 
 // overhear takes emergencies as collectors offer them to the stream. A broker
-// passes them on even when it cannot store them: with a full disk, or in a
-// cluster that has no leader.
+// passes them on ahead of what it has yet to store, and even when it cannot
+// store: with a full disk, or in a cluster that has no leader.
 func (e *engine) overhear(ctx context.Context) {
-	type offer struct {
-		*events.Event
-		at time.Time
-	}
-	offers := make(chan offer, maxOverheard)
-	sub, err := e.js.Conn().Subscribe(events.Subject("", events.KindEmergency), func(m *nats.Msg) {
-		if ev := new(events.Event); events.Unmarshal(m.Data, ev) == nil && ev.BelongsOn(m.Subject) {
-			select {
-			case offers <- offer{ev, time.Now()}:
-			default:
-			}
-		}
-	})
+	offers := make(chan *nats.Msg, maxOverheard)
+	sub, err := e.js.Conn().ChanSubscribe(events.Subject("", events.KindEmergency), offers)
 	if err != nil {
 		e.metrics.errors.WithLabelValues("read").Inc()
 		return
@@ -42,9 +28,9 @@ func (e *engine) overhear(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case o := <-offers:
-			if pause(ctx, time.Until(o.at.Add(streamHeadStart))) {
-				e.locked(func(now time.Time) { e.takeAside(o.Event, "a collector's offer", now) })
+		case m := <-offers:
+			if ev := new(events.Event); events.Unmarshal(m.Data, ev) == nil && ev.BelongsOn(m.Subject) {
+				e.locked(func(now time.Time) { e.takeAside(ev, now) })
 			}
 		}
 	}

@@ -47,7 +47,9 @@ func (e *engine) recall(ctx context.Context) {
 		} else if e.awaitEmergencyLane(ctx, time.Now()) {
 			e.locked(func(now time.Time) {
 				for _, ev := range found {
-					e.takeAside(ev, "the record", now)
+					if e.takeAside(ev, now) {
+						e.log.Warn("an emergency that is in the record has not come by the stream", "event", ev.ID)
+					}
 				}
 				e.watch.Recalled = asked
 			})
@@ -64,14 +66,27 @@ func (e *engine) awaitEmergencyLane(ctx context.Context, t time.Time) (passed bo
 	return passed
 }
 
-// takeAside takes an emergency event that did not come by the stream, unless it did too.
-func (e *engine) takeAside(ev *events.Event, from string, now time.Time) {
-	if !ev.Imported && !slices.Contains(e.watch.Signals, ev.ID) {
-		e.log.Warn("an emergency has not come by the stream", "event", ev.ID, "taken_from", from)
-		e.observe(ev, now, now, now)
+// takeAside takes an emergency event from elsewhere than the stream, and reports
+// whether it was news.
+func (e *engine) takeAside(ev *events.Event, now time.Time) bool {
+	if ev.Imported || slices.Contains(e.watch.Signals, ev.ID) {
+		return false
 	}
+	e.aside = withSignal(e.aside, ev.ID)
+	e.observe(ev, now, now, now)
+	return true
 }
 
-func (w *watch) noteSignal(id string) {
-	w.Signals = append(w.Signals[max(0, len(w.Signals)+1-maxSignals):], id)
+// overtaken reports whether an event of the stream was taken aside before it came.
+func (e *engine) overtaken(ev *events.Event) bool {
+	if ev.Kind != events.KindEmergency {
+		return false
+	}
+	before := len(e.aside)
+	e.aside = slices.DeleteFunc(e.aside, func(id string) bool { return id == ev.ID })
+	return len(e.aside) < before
+}
+
+func withSignal(ids []string, id string) []string {
+	return append(ids[max(0, len(ids)+1-maxSignals):], id)
 }

@@ -128,3 +128,18 @@ func TestRequestsThatHangDelayNoOtherEmergency(t *testing.T) {
 	close(release)
 	reaches(&answered, 2*MaxParallel)
 }
+
+func TestSignalsThatWereOverheardAreNotTakenAgain(t *testing.T) {
+	s := newStory(t)
+	a := s.site("a", cellA)
+	a.cut = true
+	offers := []*events.Event{a.say(notification("")), a.say(notification(alice))}
+	for _, ev := range offers {
+		s.takeAside(new(*ev), s.now)
+	}
+	s.drain()
+	s.want("firing Emergency unknown", aliceFires, "resolved Emergency unknown")
+	a.reconnect()
+	s.wait(5 * second)
+	s.want()
+}

@@ -37,8 +37,8 @@ type session struct {
 func openSession(lib *library, id string, args []string) (*session, error) {
 	s := &session{lib: lib, id: id, work: make(chan func()), database: "default"}
 	go func() {
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
+		runtime.LockOSThread() // for good, so that nothing else runs at its priority
+		yieldThread()
 		for f := range s.work {
 			f()
 		}
