@@ -27,7 +27,7 @@ func (r *request) seriesRequest() query.SeriesRequest {
 		step = span/time.Duration(most) + 1
 	}
 	by := either(r.By == "total", query.Total, query.Dimension(r.By))
-	return query.SeriesRequest{Window: r.window, Filter: filterOf(r.Filter), Step: step, By: by}
+	return query.SeriesRequest{Window: r.window, Filter: filterOf(r.Filter), Step: step, By: by, Limit: r.Limit}
 }
 
 // metric picks one list of values from a series of type S.
@@ -105,7 +105,7 @@ func chart[S any](ctx context.Context, r *request, read func(context.Context, qu
 	if len(keys) == 0 {
 		frame.Fields = nil // the data plane's form of "no data"
 	}
-	return cut(frame, c.Truncated, query.MaxSeries, "series"), nil
+	return cut(frame, c.Truncated, len(c.Series), "series"), nil
 }
 
 func perSecond(values []*float64, starts []time.Time, step time.Duration, w query.Window) []*float64 {

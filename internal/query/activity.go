@@ -29,12 +29,12 @@ func (r *Reader) Busiest(ctx context.Context, req Request, by Dimension) ([]Usag
 
 func (r *Reader) rank(ctx context.Context, now *replay, c charting) ([]Usage, error) {
 	c.buckets = oneBucket(c.Window)
-	t, err := r.traffic(ctx, now, c, nil)
+	t, err := r.traffic(ctx, now, c)
 	return t.ranking(), err
 }
 
 // Activity gives traffic over time: in total, or by cell, group or call type. Of
-// more than [MaxSeries], it keeps the busiest.
+// more than the limit, it keeps the busiest.
 func (r *Reader) Activity(ctx context.Context, req SeriesRequest) (chart Chart[ActivitySeries], err error) {
 	c, err := r.charting(ctx, req, Total, ByCell, ByGroup, ByType)
 	if err != nil {
@@ -48,51 +48,79 @@ func (r *Reader) Activity(ctx context.Context, req SeriesRequest) (chart Chart[A
 	if err != nil {
 		return chart, err
 	}
-	keys, only, err := r.activityKeys(ctx, now, c, watched)
-	if err != nil {
-		return chart, err
-	}
-	t, err := r.traffic(ctx, now, c, only)
+	var t tallies
+	var keys []Key
 	chart = newChart[ActivitySeries](c.buckets)
-	chart.Truncated = only != nil
+	if c.fewKeys() {
+		t, err = r.traffic(ctx, now, c)
+		keys, chart.Truncated = activityKeys(c, t.ranking(), watched)
+	} else {
+		var ranked []Usage
+		if ranked, err = r.rank(ctx, now, c); err != nil {
+			return chart, err
+		}
+		if keys, chart.Truncated = activityKeys(c, ranked, watched); len(keys) > 0 {
+			t, err = r.traffic(ctx, now, c.narrowedTo(keys))
+		}
+	}
 	for _, k := range keys {
 		seen := watched[Key{}]
 		if c.by == ByCell {
 			seen = watched[k]
 		}
-		chart.Series = append(chart.Series, activitySeries(nameKey(k, c.by, c.names), c.buckets, t[k], seen))
+		chart.Series = append(chart.Series, activitySeries(nameKey(k, c.by, c.names), c.buckets, t.of[k], seen))
 	}
 	return chart, err
 }
 
-// activityKeys picks the series. only holds their IDs if some were left out.
-func (r *Reader) activityKeys(ctx context.Context, now *replay, c charting, watched map[Key][]bool) (keys []Key, only set, err error) {
-	if c.by == Total {
-		return []Key{{}}, nil, nil
+// fewKeys reports whether the series are known to be few enough to be read all,
+// which spares the pass that ranks them.
+func (c charting) fewKeys() bool {
+	few := func(s set) bool { return len(s) > 0 && len(s) <= MaxSeries }
+	return c.by == Total || c.by == ByType || c.by == ByCell && few(c.cells) || c.by == ByGroup && few(c.groups)
+}
+
+// narrowedTo filters a chart by cell or by group down to some of its series.
+func (c charting) narrowedTo(keys []Key) charting {
+	ids := set{}
+	for _, k := range keys {
+		ids[k.ID] = true
 	}
-	ranked, err := r.rank(ctx, now, c)
+	if c.Matcher = new(*c.Matcher); c.by == ByCell {
+		c.cells = ids
+	} else {
+		c.groups = ids
+	}
+	return c
+}
+
+// activityKeys picks the series.
+func activityKeys(c charting, ranked []Usage, watched map[Key][]bool) (keys []Key, truncated bool) {
+	if c.by == Total {
+		return []Key{{}}, false
+	}
 	quiet := maps.Clone(watched)
 	delete(quiet, Key{})
 	for _, u := range ranked {
 		keys = append(keys, u.Key)
 		delete(quiet, u.Key)
 	}
-	if keys = append(keys, slices.SortedFunc(maps.Keys(quiet), compareKeys)...); len(keys) > MaxSeries {
-		keys, only = keys[:MaxSeries], set{}
-		for _, k := range keys {
-			only[k.ID] = true
-		}
-	}
-	slices.SortFunc(keys, compareKeys)
-	return keys, only, err
+	keys = append(keys, slices.SortedFunc(maps.Keys(quiet), compareKeys)...)
+	return slices.SortedFunc(slices.Values(keys[:min(len(keys), c.limit)]), compareKeys), len(keys) > c.limit
 }
 
-func activitySeries(k Key, b buckets, tallies map[int]tally, watched []bool) ActivitySeries {
+// activitySeries takes nil for a key without traffic, or a cell that was never watched.
+func activitySeries(k Key, b buckets, row []tally, watched []bool) ActivitySeries {
 	s := ActivitySeries{k, b.values(), b.values(), b.values(), b.values()}
-	for i := range b.count() {
-		if n := tallies[i]; n != (tally{}) || watched != nil && watched[i] {
-			s.Calls[i], s.Airtime[i] = new(float64(n.calls)), new(float64(n.micros)/1e6)
-			s.Queued[i], s.Failed[i] = new(float64(n.queued)), new(float64(n.failed))
+	if row == nil {
+		row = make([]tally, b.count())
+	}
+	numbers := make([][4]float64, len(row))
+	for i, n := range row {
+		if n != (tally{}) || watched != nil && watched[i] {
+			v := &numbers[i]
+			*v = [4]float64{float64(n.calls), float64(n.micros) / 1e6, float64(n.queued), float64(n.failed)}
+			s.Calls[i], s.Airtime[i], s.Queued[i], s.Failed[i] = &v[0], &v[1], &v[2], &v[3]
 		}
 	}
 	return s

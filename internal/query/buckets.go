@@ -82,12 +82,16 @@ type charting struct {
 	Window
 	buckets
 	*Matcher
-	by Dimension
+	by    Dimension
+	limit int
 }
 
 func (r *Reader) charting(ctx context.Context, req SeriesRequest, allowed ...Dimension) (c charting, err error) {
 	if c.by = req.By; !slices.Contains(allowed, req.By) {
 		return c, badDimension(req.By, allowed...)
+	}
+	if c.limit = req.Limit; c.limit < 1 || c.limit > MaxSeries {
+		c.limit = MaxSeries
 	}
 	if c.Window, err = req.bounded(r.now()); err != nil {
 		return c, err

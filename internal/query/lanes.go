@@ -55,10 +55,7 @@ func (r *Reader) Lanes(ctx context.Context, req Request, of Subject) ([]Lane, er
 
 // survey checks a request that is answered for its whole window at once.
 func (r *Reader) survey(ctx context.Context, req Request) (l listing, now *replay, err error) {
-	if req.Window, err = req.bounded(r.now()); err != nil {
-		return l, nil, err
-	}
-	if l, err = r.listing(ctx, req); err != nil {
+	if l, err = r.boundedListing(ctx, req); err != nil {
 		return l, nil, err
 	}
 	now, err = r.present(ctx)

@@ -114,6 +114,9 @@ func positions(r rig) {
 			return words(p.Label(), p.Lat, second(p.Time), p.Emergency)
 		}), want)
 	}
+	// The end of this window holds as many as are asked for.
+	last := try(r.Positions(r.ctx, query.Request{Window: span(-9000, 230), Paging: query.Paging{Limit: 2}})).in(r)
+	r.equal("found in the window's end", each(last, func(p query.Position) string { return p.Label() }), list("Engine 7", "310120077"))
 }
 
 func values(r rig) {
@@ -124,6 +127,11 @@ func values(r rig) {
 		r.equal(string(of), each(try(r.Values(r.ctx, query.Request{}, of)).in(r), query.Key.Label), want)
 	}
 	r.equal("groups of a window", each(try(r.Values(r.ctx, query.Request{Window: span(45, 85)}, query.ByGroup)).in(r), query.Key.Label), list("8"))
+	r.SetExactValues(0)
+	r.equal("groups of a crowded window", slices.Contains(
+		each(try(r.Values(r.ctx, query.Request{Window: span(45, 85)}, query.ByGroup)).in(r), query.Key.Label), "8"), true)
+	r.equal("groups of a window without events", len(try(r.Values(r.ctx, query.Request{Window: span(-9000, -8000)}, query.ByGroup)).in(r)), 0)
+	r.SetExactValues(query.MaxExactValues)
 	kinds := each(try(r.Values(r.ctx, query.Request{}, query.ByKind)).in(r), query.Key.Label)
 	r.equal("kinds", []bool{slices.Contains(kinds, "emergency"), slices.Contains(kinds, "discreet_listening")}, []bool{true, false})
 }

@@ -52,6 +52,14 @@ func (r *Reader) listing(ctx context.Context, req Request) (l listing, err error
 	return l, err
 }
 
+// boundedListing holds the window to [MaxRange].
+func (r *Reader) boundedListing(ctx context.Context, req Request) (l listing, err error) {
+	if req.Window, err = req.bounded(r.now()); err != nil {
+		return l, err
+	}
+	return r.listing(ctx, req)
+}
+
 // rest is the part of the window that holds the rows after the cursor.
 func (l listing) rest() Window {
 	switch {

@@ -10,6 +10,9 @@ import (
 	"github.com/cchmon/cchmon/internal/network"
 )
 
+// recentShare is the part of a window that [Reader.Positions] searches first.
+const recentShare = 32
+
 // Positions gives each unit's last position within the window, newest first. A
 // unit in danger at the window's end comes before them all, with its last
 // position however old.
@@ -23,6 +26,25 @@ func (r *Reader) Positions(ctx context.Context, req Request) ([]Position, error)
 	if err != nil {
 		return nil, err
 	}
+	// On a busy network, the end of the window has enough units.
+	recent := l
+	recent.From = l.To.Add(-l.To.Sub(l.From) / recentShare)
+	found, err := r.lastPositions(ctx, recent)
+	if err == nil && len(found) < l.limit {
+		found, err = r.lastPositions(ctx, l)
+	}
+	for _, pos := range found {
+		if i, ok := inDanger[pos.Key]; ok {
+			list[i].Position, list[i].Time = pos.Position, pos.Time
+		} else {
+			list = append(list, pos)
+		}
+	}
+	list = slices.DeleteFunc(list, func(p Position) bool { return p.Time.IsZero() })
+	return changed(list[:min(len(list), l.limit)], func(p *Position) { p.Key = nameKey(p.Key, ByUnit, l.names) }), err
+}
+
+func (r *Reader) lastPositions(ctx context.Context, l listing) (list []Position, err error) {
 	var p derived.Params
 	var pos Position
 	var accuracy int32
@@ -32,15 +54,10 @@ func (r *Reader) Positions(ctx context.Context, req Request) ([]Position, error)
 		) ORDER BY at DESC, unit LIMIT %s`, all(l.sql(&p, "time"), l.eventSQL(&p), l.units.sql(&p, "unit")), p.Int(int64(l.limit)))
 	err = p.Select(ctx, r.conn, sql, []any{&pos.Network, &pos.ID, &pos.Time, &pos.Lat, &pos.Lon, &accuracy}, func() error {
 		pos.Time, pos.Accuracy = pos.Time.UTC(), int(accuracy)
-		if i, ok := inDanger[pos.Key]; ok {
-			list[i].Position, list[i].Time = pos.Position, pos.Time
-		} else {
-			list = append(list, pos)
-		}
+		list = append(list, pos)
 		return nil
 	})
-	list = slices.DeleteFunc(list, func(p Position) bool { return p.Time.IsZero() })
-	return changed(list[:min(len(list), l.limit)], func(p *Position) { p.Key = nameKey(p.Key, ByUnit, l.names) }), err
+	return list, err
 }
 
 // emergencyPositions also gives each unit's place in the list.

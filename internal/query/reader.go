@@ -39,8 +39,8 @@ type Reader struct {
 	conn  driver.Conn
 	opts  Options
 	// Tests lower these.
-	maxCorrection    int64
-	checkpointEvents int
+	maxCorrection, maxExactValues int64
+	checkpointEvents              int
 
 	replays     singleflight.Group
 	folding     *semaphore.Weighted
@@ -55,7 +55,7 @@ func New(st *store.Store, opts Options) *Reader {
 	}
 	return &Reader{
 		store: st, conn: st.Conn, opts: opts, folding: semaphore.NewWeighted(maxFolding),
-		maxCorrection: MaxCorrection, checkpointEvents: checkpointEvents,
+		maxCorrection: MaxCorrection, maxExactValues: MaxExactValues, checkpointEvents: checkpointEvents,
 	}
 }
 

@@ -2,6 +2,7 @@ package query_test
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -155,6 +156,13 @@ func activity(r rig) {
 	}
 	r.equal("in total", chart(minutes(query.Total, query.Filter{})),
 		list("calls 2 0 0 1 0 0 0 0 0 1 air 33 10 0 10 0 0 0 0 0 30 queued 0 1 failed 0 1"))
+	for _, by := range []query.Dimension{query.ByCell, query.ByGroup, query.ByType} {
+		req := minutes(by, query.Filter{})
+		every, busiest := chart(req), try(r.Busiest(r.ctx, query.Request{Window: req.Window}, by)).in(r)[0].Label()
+		req.Limit = 1
+		r.equal("the busiest by "+string(by), chart(req), slices.DeleteFunc(slices.Clone(every), func(s string) bool { return !strings.HasPrefix(s, busiest+" ") }))
+		r.equal("truncated", try(r.Activity(r.ctx, req)).in(r).Truncated, len(every) > 1)
+	}
 	unwatchedB := "calls 1 0 - - - 0 0 0 0 1 air 13 0 - - - 0 0 0 0 30 queued 0 1 failed 0 1"
 	r.equal("by cell", chart(minutes(query.ByCell, query.Filter{})),
 		list("Harbour calls 2 0 0 1 0 0 0 0 0 0 air 20 10 0 10 0 0 0 0 0 0 queued 0 0 failed 0 0", "310-1-2 "+unwatchedB))

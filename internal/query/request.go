@@ -173,4 +173,6 @@ type SeriesRequest struct {
 	// Zero gives about 120 buckets.
 	Step time.Duration
 	By   Dimension
+	// Limit is the most series. Zero, or more than [MaxSeries], stands for that.
+	Limit int
 }

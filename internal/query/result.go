@@ -92,7 +92,7 @@ type Chart[S any] struct {
 	Times       []time.Time `json:"times"`
 	StepSeconds int64       `json:"step_seconds"`
 	Series      []S         `json:"series"`
-	// Truncated is set when there were more than [MaxSeries].
+	// Truncated is set when there were more series than the limit.
 	Truncated bool `json:"truncated,omitempty"`
 }
 

@@ -39,7 +39,7 @@ func (r *Reader) Flow(ctx context.Context, req SeriesRequest) (Chart[FlowSeries]
 // delaySQL is in whole seconds, as the time of storing is.
 const delaySQL = "greatest(0, toInt64(stored) - intDiv(toUnixTimestamp64Micro(time), 1000000))"
 
-// chartEvents aggregates the log in buckets. Of more than [MaxSeries], it keeps
+// chartEvents aggregates the log in buckets. Of more than the limit, it keeps
 // the first in the order of their keys.
 func chartEvents[S any](ctx context.Context, r *Reader, c charting, aggregates []string, series func(Key, [][]*float64) S) (Chart[S], error) {
 	var p derived.Params
@@ -56,10 +56,10 @@ func chartEvents[S any](ctx context.Context, r *Reader, c charting, aggregates [
 			SELECT %s, %s AS bucket%s FROM event_log FINAL WHERE %s GROUP BY key_network, key_id, bucket
 		) WHERE key_id != '' OR %s GROUP BY key_network, key_id ORDER BY key_network, key_id LIMIT %d`,
 		outer, keySQL(c.by, c.by.column()), c.indexSQL(&p, "toUnixTimestamp64Micro(time)"), inner,
-		all(c.sql(&p, "time"), c.eventSQL(&p)), p.Text(string(c.by))+" = ''", MaxSeries+1)
+		all(c.sql(&p, "time"), c.eventSQL(&p)), p.Text(string(c.by))+" = ''", c.limit+1)
 	chart, byKey := newChart[S](c.buckets), map[Key]S{}
 	err := p.Select(ctx, r.conn, sql, into, func() error {
-		if chart.Truncated = len(byKey) == MaxSeries; chart.Truncated {
+		if chart.Truncated = len(byKey) == c.limit; chart.Truncated {
 			return nil
 		}
 		values := make([][]*float64, len(columns))

@@ -17,20 +17,27 @@ type tally struct {
 	micros                int64
 }
 
-type tallies map[Key]map[int]tally
+// tallies hold every bucket of each key that has traffic.
+type tallies struct {
+	buckets int
+	of      map[Key][]tally
+}
 
-func (t tallies) add(k Key, bucket int, more tally) {
-	if t[k] == nil {
-		t[k] = map[int]tally{}
+func (t tallies) row(k Key) []tally {
+	if t.of[k] == nil {
+		t.of[k] = make([]tally, t.buckets)
 	}
-	was := t[k][bucket]
-	t[k][bucket] = tally{was.calls + more.calls, was.queued + more.queued, was.failed + more.failed, was.micros + more.micros}
+	return t.of[k]
+}
+
+func (t *tally) add(more tally) {
+	*t = tally{t.calls + more.calls, t.queued + more.queued, t.failed + more.failed, t.micros + more.micros}
 }
 
 // ranking is by airtime, then by calls.
 func (t tallies) ranking() []Usage {
-	list := make([]Usage, 0, len(t))
-	for k, buckets := range t {
+	list := make([]Usage, 0, len(t.of))
+	for k, buckets := range t.of {
 		var micros int64
 		u := Usage{Key: k}
 		for _, n := range buckets {
@@ -49,29 +56,32 @@ func (t tallies) ranking() []Usage {
 // traffic adds up calls and attempts. A call counts once, in its first cell
 // that passes the filter, except that by cell it counts in each. What has no
 // spans is given one of no length.
-func (r *Reader) traffic(ctx context.Context, now *replay, c charting, only set) (tallies, error) {
+func (r *Reader) traffic(ctx context.Context, now *replay, c charting) (tallies, error) {
 	s := now.selectRecords(c.Window, c.Matcher, network.RecordCall, network.RecordQueued, network.RecordFailed)
-	t := tallies{}
+	t := tallies{c.count(), map[Key][]tally{}}
 	for record := range s.tail {
 		t.addRecord(record, now, c)
 	}
 	var p derived.Params
-	sql := trafficSQL(&p, s, c, only)
+	sql := trafficSQL(&p, s, c)
 	var k Key
-	var bucket int64
-	var n tally
-	err := p.Select(ctx, r.conn, sql, []any{&k.Network, &k.ID, &bucket, &n.calls, &n.queued, &n.failed, &n.micros}, func() error {
-		t.add(k, int(bucket), n)
+	var buckets, micros []int64
+	var calls, queued, failed []uint64
+	err := p.Select(ctx, r.conn, sql, []any{&k.Network, &k.ID, &buckets, &calls, &queued, &failed, &micros}, func() error {
+		row := t.row(k)
+		for i, bucket := range buckets {
+			row[bucket].add(tally{calls[i], queued[i], failed[i], micros[i]})
+		}
 		return nil
 	})
-	maps.DeleteFunc(t, func(k Key, _ map[int]tally) bool { return c.by != Total && k.ID == "" })
+	maps.DeleteFunc(t.of, func(k Key, _ []tally) bool { return c.by != Total && k.ID == "" })
 	return t, err
 }
 
 // trafficSQL first sums the spans that begin and end in the same two buckets,
 // and then spreads each sum over the buckets between. Records without spans are
 // read apart, because LEFT ARRAY JOIN takes three times as long.
-func trafficSQL(p *derived.Params, s selection, c charting, only set) string {
+func trafficSQL(p *derived.Params, s selection, c charting) string {
 	column, counts := c.by.column(), "n = 1"
 	switch {
 	case c.by == ByCell:
@@ -88,18 +98,20 @@ func trafficSQL(p *derived.Params, s selection, c charting, only set) string {
 				greatest(began, %[2]s) AS since, least(began + span_length, %[3]s) AS until
 			SELECT %[4]s, %[5]s, countIf(counted AND is_call) AS calls, countIf(counted AND is_queued) AS queued,
 				countIf(counted AND is_failed) AS failed, toInt64(count()) AS spans, sum(since) AS sinces, sum(until) AS untils
-			FROM %[6]s WHERE since <= until AND %[7]s AND %[8]s GROUP BY key_network, key_id, first, last)`,
-			counts, p.Int(c.from), p.Int(c.to), keySQL(c.by, column), buckets, spans, c.cells.sql(p, "span_cell"), only.sql(p, "key_id"))
+			FROM %[6]s WHERE since <= until AND %[7]s GROUP BY key_network, key_id, first, last)`,
+			counts, p.Int(c.from), p.Int(c.to), keySQL(c.by, column), buckets, spans, c.cells.sql(p, "span_cell"))
 	}
 	records := "(SELECT *, kind = 'call' AS is_call, kind = 'queued' AS is_queued, kind = 'failed' AS is_failed FROM derived_records WHERE " +
 		s.where(p) + ")"
 	with := records + ` ARRAY JOIN span_cells AS span_cell, span_offsets AS span_offset, span_lengths AS span_length,
 		arrayEnumerate(span_offsets) AS n`
 	without := "(SELECT *, cell AS span_cell, 0 AS span_offset, 0 AS span_length FROM " + records + " WHERE empty(span_offsets))"
-	return fmt.Sprintf(`SELECT key_network, key_id, bucket, sumIf(calls, bucket = first), sumIf(queued, bucket = first),
-			sumIf(failed, bucket = first), sum(
-				if(bucket = last, untils, spans * (%[1]s + (bucket + 1) * %[2]s)) - if(bucket = first, sinces, spans * (%[1]s + bucket * %[2]s)))
-		FROM (%[3]s UNION ALL %[4]s) ARRAY JOIN range(first, last + 1) AS bucket GROUP BY key_network, key_id, bucket`,
+	return fmt.Sprintf(`SELECT key_network, key_id, groupArray(bucket), groupArray(c), groupArray(q), groupArray(f), groupArray(micros) FROM (
+			SELECT key_network, key_id, bucket, sumIf(calls, bucket = first) AS c, sumIf(queued, bucket = first) AS q,
+				sumIf(failed, bucket = first) AS f, sum(if(bucket = last, untils, spans * (%[1]s + (bucket + 1) * %[2]s)) -
+					if(bucket = first, sinces, spans * (%[1]s + bucket * %[2]s))) AS micros
+			FROM (%[3]s UNION ALL %[4]s) ARRAY JOIN range(first, last + 1) AS bucket GROUP BY key_network, key_id, bucket
+		) GROUP BY key_network, key_id`,
 		p.Int(c.origin), p.Int(c.step), sums(with, counts), sums(without, "1"))
 }
 
@@ -121,12 +133,12 @@ func (t tallies) addRecord(r *network.Record, now *replay, c charting) {
 		if !c.cells.passes(span.Cell) {
 			continue
 		}
-		k, began := trafficKey(r, span.Cell, c.by), span.Start.UnixMicro()
+		row, began := t.row(trafficKey(r, span.Cell, c.by)), span.Start.UnixMicro()
 		if counted && c.from <= began && began <= c.to {
-			t.add(k, c.index(began), one)
+			row[c.index(began)].add(one)
 		}
 		counted = c.by == ByCell
-		c.spread(began, now.endOf(span.End).UnixMicro(), func(i int, micros int64) { t.add(k, i, tally{micros: micros}) })
+		c.spread(began, now.endOf(span.End).UnixMicro(), func(i int, micros int64) { row[i].micros += micros })
 	}
 }
 

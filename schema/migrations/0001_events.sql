@@ -60,7 +60,11 @@ CREATE TABLE IF NOT EXISTS {{.}}.event_log (
     frames_lost   Nullable(Int32) ALIAS if(empty(reception), NULL, reception[1].2),
     collector     Nullable(String) ALIAS if(empty(health), NULL, health[1].1),
     backlog       Nullable(Int32) ALIAS if(empty(health), NULL, health[1].3),
-    journal_used  Nullable(Int32) ALIAS if(empty(health), NULL, health[1].4)
+    journal_used  Nullable(Int32) ALIAS if(empty(health), NULL, health[1].4),
+
+    -- They spare the search for a rare kind, or for one unit, most of a long range.
+    INDEX by_kind kind TYPE set(64) GRANULARITY 1,
+    INDEX by_unit (unit, peer) TYPE bloom_filter(0.02) GRANULARITY 1
 )
 ENGINE = {{engine "ReplacingMergeTree" "seniority"}}
 PARTITION BY toYear(time) % 4 * 100 + toMonth(time)

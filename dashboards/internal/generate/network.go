@@ -55,8 +55,8 @@ func cell() *board {
 			lanes("Links", "The links of the sources that listen in these cells.", ask(model.Timeline, "links", inCell)),
 		).
 		row(8,
-			bars("Airtime", "Seconds of traffic channel in each interval. A gap is a time in which the cell was unwatched.", seconds,
-				ask(model.Activity, "airtime", inCell).by("cell")),
+			bars("Airtime", "Seconds of traffic channel in each interval, for the 20 busiest cells. A gap is a time in which the cell was unwatched.", seconds,
+				ask(model.Activity, "airtime", inCell).by("cell").limit(20)),
 			congestion(inCell),
 		).
 		row(8,
@@ -79,8 +79,8 @@ func groups() *board {
 		row(9, lanes("Open channels over time", "When each multisite, crisis, broadcast or emergency channel was listed by any chosen cell.",
 			ask(model.Timeline, "channels", inGroup))).
 		row(9,
-			bars("Airtime by group", "Seconds of traffic channel in each interval, summed over the cells that carried each call.", seconds,
-				ask(model.Activity, "airtime", inGroup).by("group")),
+			bars("Airtime by group", "Seconds of traffic channel in each interval, summed over the cells that carried each call, for the 20 busiest groups.", seconds,
+				ask(model.Activity, "airtime", inGroup).by("group").limit(20)),
 			busiest("Busiest groups", "group", inGroup),
 		).
 		row(10, calls("Calls", "The newest calls. One that several cells carried is listed once.", ask(model.Records, "calls", inGroup))).

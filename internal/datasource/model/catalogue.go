@@ -83,7 +83,7 @@ var Catalogue = []Spec{{
 		{"calls", "Calls begun"}, {"airtime", "Airtime"}, {"load", "Channels in use"},
 		{"queued", "Queued activations"}, {"failed", "Failed activations"},
 	},
-	By: []Choice{total, byCell, byGroup, byType}, Fields: placed(Groups, Units),
+	By: []Choice{total, byCell, byGroup, byType}, Fields: placed(Groups, Units, Limit),
 }, {
 	Type: Busiest, Label: "Busiest", Description: "Groups, cells or call types, ranked by airtime",
 	By: []Choice{byGroup, byCell, byType}, Fields: placed(Groups, Units, Columns, Limit),
