@@ -79,7 +79,6 @@ func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
 		return err
 	}
 	sent, before := map[string]time.Time{}, s.load.Sent()
-	memory := watchMemory(s.processes()[1:])
 	cost, err := measure(0, func() error {
 		// The schedule does not wait for answers, or a stall would hide its own victims.
 		for i, due := 0, time.Now(); i < b.emergencies && ctx.Err() == nil; i, due = i+1, due.Add(emergencyInterval) {
@@ -92,7 +91,6 @@ func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
 		}
 		return nil
 	}, s.processes()...)
-	memory.stop()
 	if cost.events = int(s.load.Sent() - before); err != nil {
 		return err
 	}
@@ -114,6 +112,5 @@ func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
 	t.row("all stored after its end", behind.Round(time.Millisecond).String(), "")
 	t.row("median", at(50).String(), "the slowest took "+at(100).String())
 	t.target("p99", at(99).String(), "under 250 ms", at(99) < 250*time.Millisecond)
-	memory.report(t)
 	return s.database.expect(ctx, pdus, int(s.load.Sent()))
 }

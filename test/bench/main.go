@@ -24,7 +24,7 @@ import (
 type bench struct {
 	program, only, stores                string
 	events, sources, rounds, emergencies int
-	backlog                              int
+	soakEvents, backlog                  int
 	history, window                      time.Duration
 	rate                                 float64
 
@@ -51,8 +51,9 @@ func run(ctx context.Context, args []string) error {
 	b := new(bench)
 	flags := flag.NewFlagSet("bench", flag.ExitOnError)
 	flags.StringVar(&b.program, "cchmon", "bin/cchmon", "the built program")
-	flags.StringVar(&b.only, "only", "drain,pipeline,latency,disk,collector,replay,decoders", "the parts to run")
+	flags.StringVar(&b.only, "only", "drain,pipeline,latency,soak,disk,collector,replay,decoders", "the parts to run")
 	flags.IntVar(&b.events, "events", 2_000_000, "events in each measurement of throughput")
+	flags.IntVar(&b.soakEvents, "soak", 10_000_000, "events over which memory is watched")
 	flags.IntVar(&b.sources, "sources", sim.MaxTerminals, "simulated terminals")
 	flags.IntVar(&b.rounds, "rounds", 3, "how often throughput is measured; the table has the median")
 	flags.IntVar(&b.emergencies, "emergencies", 1000, "emergencies that are timed")
@@ -62,8 +63,8 @@ func run(ctx context.Context, args []string) error {
 	flags.StringVar(&b.stores, "stores", "5000000,50000000", "sizes of the store that is queried, in events")
 	flags.DurationVar(&b.window, "window", time.Hour, "window of each query, or 0 for all of the first size")
 	_ = flags.Parse(args) // it exits on an error
-	if min(b.sources, b.rounds, b.emergencies, b.backlog) < 1 || b.events < b.sources {
-		return errors.New("every count must be at least 1, and -events at least -sources")
+	if min(b.sources, b.rounds, b.emergencies, b.backlog) < 1 || min(b.events, b.soakEvents) < b.sources {
+		return errors.New("every count must be at least 1, and -events and -soak at least -sources")
 	}
 	return b.run(ctx)
 }
@@ -71,7 +72,7 @@ func run(ctx context.Context, args []string) error {
 // run goes on after a part fails, so that a long run still gives its table.
 func (b *bench) run(ctx context.Context) (err error) {
 	parts := map[string]func(context.Context) error{
-		"drain": b.drain, "pipeline": b.pipeline, "latency": b.latency, "disk": b.disk,
+		"drain": b.drain, "pipeline": b.pipeline, "latency": b.latency, "soak": b.soak, "disk": b.disk,
 		"collector": b.collector, "replay": b.replay, "decoders": b.decoders,
 	}
 	names := strings.Split(b.only, ",")

@@ -5,15 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/cchmon/cchmon/internal/sim"
 )
-
-// memoryPeriods is how many parts of a run have their peak memory shown.
-const memoryPeriods = 6
 
 // site is "cchmon serve" between simulated terminals and the two servers.
 type site struct {
@@ -73,13 +68,27 @@ func (s site) awaitStored(ctx context.Context) (counting time.Duration, err erro
 	return counting, err
 }
 
+// flatOut measures terminals that have a limit and no pace.
+func (s site) flatOut(ctx context.Context) (cost, error) {
+	var counting time.Duration
+	spent, err := measure(0, func() (err error) {
+		if err = poll(ctx, "the terminals", func() (bool, error) { return s.load.Done(), s.serve.alive() }); err == nil {
+			counting, err = s.awaitStored(ctx)
+		}
+		return err
+	}, s.processes()...)
+	if spent.events, spent.wall = int(s.load.Sent()), spent.wall-counting; err != nil {
+		return spent, err
+	}
+	return spent, s.database.expect(ctx, pdus, spent.events)
+}
+
 func (b *bench) pipeline(ctx context.Context) error {
 	c, err := b.traffic(ctx)
 	if err != nil {
 		return err
 	}
 	var limits, products []cost
-	var memory *memory
 	for range b.rounds {
 		err := b.withServers(ctx, func(br broker, db database) error {
 			cost, err := measure(len(c.messages), func() error {
@@ -95,20 +104,9 @@ func (b *bench) pipeline(ctx context.Context) error {
 			return err
 		}
 		err = b.withSite(ctx, b.loadConfig(), nil, func(s site) error {
-			memory = watchMemory(s.processes()[1:])
-			var counting time.Duration
-			cost, err := measure(0, func() (err error) {
-				if err = poll(ctx, "the terminals", func() (bool, error) { return s.load.Done(), s.serve.alive() }); err == nil {
-					counting, err = s.awaitStored(ctx)
-				}
-				return err
-			}, s.processes()...)
-			memory.stop()
-			cost.events, cost.wall = int(s.load.Sent()), cost.wall-counting
-			if products = append(products, cost); err != nil {
-				return err
-			}
-			return s.database.expect(ctx, pdus, cost.events)
+			cost, err := s.flatOut(ctx)
+			products = append(products, cost)
+			return err
 		})
 		if err != nil {
 			return err
@@ -119,45 +117,8 @@ func (b *bench) pipeline(ctx context.Context) error {
 	limit := t.rate("limit: publish, consume and insert at once", limits)
 	product := t.rate("serve, with alerts and the deriver", products)
 	t.target("serve to limit", fmt.Sprintf("%.0f%%", 100*product/limit), "at least 50%", product >= limit/2)
-	memory.report(t)
 	if b.rate == 0 {
 		b.rate = product / 2
 	}
 	return nil
-}
-
-// memory samples what some processes hold resident.
-type memory struct {
-	processes []*process
-	samples   [][]float64
-	stopping  chan struct{}
-}
-
-func watchMemory(processes []*process) *memory {
-	m := &memory{processes: processes, samples: make([][]float64, len(processes)), stopping: make(chan struct{})}
-	go func() {
-		for {
-			for i, p := range processes {
-				m.samples[i] = append(m.samples[i], p.resident())
-			}
-			select {
-			case <-m.stopping:
-				return
-			case <-time.After(100 * time.Millisecond):
-			}
-		}
-	}()
-	return m
-}
-
-func (m *memory) stop() { m.stopping <- struct{}{} }
-
-func (m *memory) report(t *table) {
-	for i, samples := range m.samples {
-		var peaks []string
-		for period := range slices.Chunk(samples, (len(samples)+memoryPeriods-1)/memoryPeriods) {
-			peaks = append(peaks, fmt.Sprintf("%.0f", slices.Max(period)))
-		}
-		t.row("memory of "+m.processes[i].name, fmt.Sprintf("%.0f MB", slices.Max(samples)), "over time: "+strings.Join(peaks, ", "))
-	}
 }
