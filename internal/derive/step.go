@@ -121,9 +121,9 @@ func (d *Deriver) rewind(ctx context.Context, late []derived.Interval, whole boo
 // commit puts in force what the live fold has flushed.
 func (d *Deriver) commit(ctx context.Context, publish bool) error {
 	d.head.Assign(d.live.id, d.head.Through(), d.live.at)
-	var open []network.Record
+	var open *network.Fold
 	if publish {
-		open, d.published = append([]network.Record{}, d.live.fold.Open()...), time.Now()
+		open, d.published = d.live.fold, time.Now()
 	}
 	if err := d.head.Commit(ctx, d.conn, d.id, open); err != nil {
 		return err

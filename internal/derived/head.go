@@ -2,7 +2,6 @@ package derived
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -78,25 +77,4 @@ func (h *Head) Assign(run, after, through int64) {
 func (h Head) Visible(p *Params) string {
 	return fmt.Sprintf("run = transform(roundDown(toUnixTimestamp64Micro(folded), %[1]s), %[1]s, %[2]s, toInt64(0))",
 		p.Ints(h.Starts), p.Ints(h.Runs))
-}
-
-// Commit puts h in force. If open is not nil, the SQL views move on to h too,
-// with those records still open.
-func (h *Head) Commit(ctx context.Context, conn driver.Conn, writer int64, open []network.Record) error {
-	encoded := make([]string, len(open))
-	for i := range open {
-		text, err := json.Marshal(&open[i])
-		if err != nil {
-			return err
-		}
-		encoded[i] = string(text)
-	}
-	var late []int64
-	for _, span := range h.Late {
-		late = append(late, span.First, span.Last)
-	}
-	h.Version, h.Writer = h.Version+1, writer
-	return Insert(ctx, conn, "derived_head (published, version, writer, rules, starts, runs, horizon, seen, late, open)", 1, func(int) []any {
-		return []any{open != nil, h.Version, h.Writer, uint16(network.SnapshotVersion), h.Starts, h.Runs, h.Horizon, h.Seen, late, encoded}
-	})
 }

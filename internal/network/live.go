@@ -2,8 +2,6 @@ package network
 
 import (
 	"cmp"
-	"encoding/json"
-	"fmt"
 	"slices"
 	"time"
 
@@ -16,6 +14,8 @@ const (
 	LiveWindow = 30 * time.Second
 	// MaxLiveEvents bounds the events in the window. Past it, the window shrinks.
 	MaxLiveEvents = 200_000
+	// usualDelay is how late most events are at worst.
+	usualDelay = 3 * time.Second
 )
 
 // Live folds events that come late, out of order and twice. It keeps a settled
@@ -29,6 +29,9 @@ const (
 type Live struct {
 	now     instant
 	settled *Fold
+	// likely, unless nil, is settled with the recent events before its own time. It
+	// spares [Live.Current] most of the window, until one comes later than that.
+	likely *Fold
 	// recent is in the log's order up to sorted, and in any order after.
 	recent []*events.Event
 	sorted int
@@ -65,6 +68,9 @@ func NewLive() *Live { return &Live{settled: New(nil), latest: map[string]map[ev
 // Add takes an event, which must not change afterwards. One that is ahead of the
 // clock waits for it.
 func (l *Live) Add(e *events.Event) {
+	if l.likely != nil && instantOf(e.Time) < l.likely.now {
+		l.likely = nil
+	}
 	switch {
 	case e.Kind.Restricted():
 	case instantOf(e.Time) < l.settled.now:
@@ -72,6 +78,7 @@ func (l *Live) Add(e *events.Event) {
 	default:
 		if l.recent = append(l.recent, e); len(l.recent) > MaxLiveEvents {
 			l.sort()
+			l.likely = nil
 			l.settle(max(0, len(l.recent)-MaxLiveEvents*3/4))
 		}
 	}
@@ -135,6 +142,9 @@ func (l *Live) Advance(t time.Time) {
 	l.now = max(l.now, instantOf(t))
 	edge := l.now.plus(-LiveWindow)
 	l.sort()
+	if l.likely != nil && l.likely.now < edge {
+		l.likely = nil
+	}
 	l.settle(l.before(edge))
 	l.settled.advance(edge)
 }
@@ -155,42 +165,34 @@ func (l *Live) before(t instant) int {
 }
 
 // Current returns a fold of its own at the clock's time. It costs a copy of the
-// state and a replay of the window, whereas [Live.Add] costs an append.
+// state and a replay of the last seconds, whereas [Live.Add] costs an append.
 func (l *Live) Current() *Fold {
-	f, err := decode(l.settled.encode(), nil)
-	if err != nil {
-		panic("network: a fold cannot be read back: " + err.Error())
-	}
 	l.sort()
-	for _, e := range l.recent[:l.before(l.now+1)] {
-		f.apply(e)
+	from := 0
+	if l.likely == nil {
+		l.likely = l.settled.clone()
+	} else {
+		from = l.before(l.likely.now)
 	}
-	f.advance(l.now)
+	edge := max(l.likely.now, l.now.plus(-usualDelay))
+	middle := l.before(edge)
+	l.likely.replay(l.recent[from:middle], edge)
+	f := l.likely.clone()
+	f.replay(l.recent[middle:l.before(l.now+1)], l.now)
 	return f
 }
 
-type savedLive struct {
-	Now     instant                         `json:"now"`
-	Settled []byte                          `json:"settled"`
-	Recent  []*events.Event                 `json:"recent"`
-	Latest  map[string]map[events.Kind]mark `json:"latest"`
-}
-
-// MarshalJSON saves all of l.
-func (l *Live) MarshalJSON() ([]byte, error) {
-	return json.Marshal(savedLive{l.now, l.settled.Snapshot(), l.recent, l.latest})
-}
-
-// UnmarshalJSON restores what [Live.MarshalJSON] saved.
-func (l *Live) UnmarshalJSON(data []byte) error {
-	saved := savedLive{Latest: map[string]map[events.Kind]mark{}}
-	if err := json.Unmarshal(data, &saved); err != nil {
-		return fmt.Errorf("%w: %w", errSnapshotBroken, err)
+func (f *Fold) replay(list []*events.Event, until instant) {
+	for _, e := range list {
+		f.apply(e)
 	}
-	settled, err := Restore(saved.Settled, nil)
+	f.advance(until)
+}
+
+func (f *Fold) clone() *Fold {
+	c, err := decode(f.encode(), nil)
 	if err != nil {
-		return err
+		panic("network: a fold cannot be read back: " + err.Error())
 	}
-	*l = Live{now: saved.Now, settled: settled, recent: without(saved.Recent, nil), latest: saved.Latest}
-	return nil
+	return c
 }

@@ -206,9 +206,14 @@ func TestLiveEqualsReplayInAnyOrderOfArrival(t *testing.T) {
 	}
 	eachSeed(t, func(t *testing.T, r *rand.Rand, log []*events.Event) {
 		var arrivals []arrival
+		usual := pick(r, time.Second, 5*time.Second, network.LiveWindow)
 		for _, e := range log {
 			for range 1 + r.IntN(2) {
-				arrivals = append(arrivals, arrival{e.Time.Add(time.Duration(r.Int64N(int64(network.LiveWindow)))), e})
+				most := usual
+				if r.IntN(20) == 0 {
+					most = network.LiveWindow
+				}
+				arrivals = append(arrivals, arrival{e.Time.Add(time.Duration(r.Int64N(int64(most)))), e})
 			}
 		}
 		slices.SortStableFunc(arrivals, func(a, b arrival) int { return a.at.Compare(b.at) })
@@ -217,12 +222,17 @@ func TestLiveEqualsReplayInAnyOrderOfArrival(t *testing.T) {
 		for _, a := range arrivals {
 			live.Advance(a.at)
 			live.Add(a.e)
-			if arrived = append(arrived, a.e); r.IntN(60) == 0 {
+			if arrived = append(arrived, a.e); r.IntN(3) == 0 {
+				live.Current() // it keeps part of its work for the next
+			}
+			if r.IntN(120) == 0 {
 				saved, err := json.Marshal(live)
 				live = new(network.Live)
 				if err = errors.Join(err, json.Unmarshal(saved, live)); err != nil {
 					t.Fatal(err)
 				}
+			}
+			if r.IntN(30) == 0 {
 				slices.SortFunc(arrived, events.Compare)
 				wantSame(t, live.Current(), replay(arrived, a.at, nil))
 			}

@@ -19,7 +19,7 @@ GROUP BY intDiv(toUnixTimestamp64Micro(time), 3600000000);
 -- The row with the highest version says which run's rows count at each time:
 -- runs[i] from starts[i], in microseconds. late has the two ends of each period
 -- that awaits correction. The views follow the last published row, which also
--- holds the records that were open, as JSON.
+-- holds the records that were open. A span of theirs that is open has length -1.
 CREATE TABLE IF NOT EXISTS {{.Database}}.derived_head (
     published Bool,
     version   UInt64,
@@ -30,7 +30,11 @@ CREATE TABLE IF NOT EXISTS {{.Database}}.derived_head (
     horizon   Int64,
     seen      Array(UInt64),
     late      Array(Int64),
-    open      Array(String) CODEC(ZSTD(1))
+    open      Array(Tuple(kind String, id String, start DateTime64(6, 'UTC'), cause String, network String, cell String,
+                  source String, type String, channel Int64, `group` String, origin String, unit String, peer String,
+                  priority Int64, encryption String, talkers Array(String), heard_by Array(String),
+                  spans Array(Tuple(cell String, start DateTime64(6, 'UTC'), length Int64)), emergency String,
+                  imported Bool, simulated Bool)) CODEC(ZSTD(1))
 )
 ENGINE = {{engine "ReplacingMergeTree" "version"}}
 ORDER BY published
@@ -137,19 +141,13 @@ FROM {{.Database}}.derived_records
 WHERE (run, roundDown(toUnixTimestamp64Micro(folded), arrayPushFront(assumeNotNull(head).1, 0)))
     IN (SELECT arrayJoin(arrayZip(assumeNotNull(head).2, assumeNotNull(head).1)))
 UNION ALL
-SELECT r.kind, r.id, assumeNotNull({{template "time" "r.start"}}), NULL, '', r.cause, r.network, r.cell, r.source, r.type, r.channel,
+SELECT r.kind, r.id, r.start, NULL, '', r.cause, r.network, r.cell, r.source, r.type, r.channel,
     r.`group`, r.origin, r.unit, r.peer, r.priority, r.encryption, r.talkers, r.heard_by,
-    CAST(arrayMap(s -> (s.1, assumeNotNull({{template "time" "s.2"}}), {{template "time" "s.3"}}), r.spans),
+    CAST(arrayMap(s -> (s.1, s.2, if(s.3 < 0, NULL, addMicroseconds(s.2, s.3))), r.spans),
         'Array(Tuple(cell String, start DateTime64(6, \'UTC\'), end Nullable(DateTime64(6, \'UTC\'))))'),
-    emergency, r.lost, r.imported, r.simulated
-FROM (
-    SELECT JSONExtractRaw(json, 'emergency') AS emergency, JSONExtract(json, 'Tuple(kind String, id String, start String,
-        cause String, network String, cell String, source String, type String, channel Int64, `group` String, origin String,
-        unit String, peer String, priority Int64, encryption String, talkers Array(String), heard_by Array(String),
-        spans Array(Tuple(cell String, start String, end String)), lost UInt64, imported Bool, simulated Bool)') AS r
-    FROM (SELECT argMax(open, (version, writer)) AS open FROM {{.Database}}.derived_head WHERE published)
-    ARRAY JOIN open AS json
-);
+    r.emergency, toUInt64(0), r.imported, r.simulated
+FROM (SELECT open FROM {{.Database}}.derived_head WHERE published ORDER BY version DESC, writer DESC LIMIT 1)
+ARRAY JOIN open AS r;
 
 CREATE VIEW IF NOT EXISTS {{.Database}}.calls AS
 SELECT id, start, end, {{template "seconds"}}, reason, network, type, channel, `group`, origin, unit, peer, priority, encryption,
