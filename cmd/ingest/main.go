@@ -34,6 +34,7 @@ func run(cmd *cobra.Command, loader *config.Loader[settings]) (err error) {
 	if err != nil {
 		return err
 	}
+	daemon.SpareThreads()
 	log, reg := cfg.Log.Logger(cmd.ErrOrStderr()), daemon.NewRegistry()
 	st, closer, err := cfg.openStore(cmd.Context(), log)
 	if err != nil {

@@ -36,6 +36,7 @@ func newServe() *cobra.Command {
 // serve runs until the command's context ends. It calls reload at each SIGHUP.
 func serve(cmd *cobra.Command, cfg app.Config, reload func() (app.Config, error)) error {
 	log := cfg.Log.Logger(cmd.ErrOrStderr())
+	daemon.SpareThreads()
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
 	a, err := app.Start(ctx, cfg, log)

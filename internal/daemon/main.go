@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -41,6 +42,19 @@ func Main(root *cobra.Command) {
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintf(os.Stderr, "%s: %v\n", root.Name(), err)
 		os.Exit(1)
+	}
+}
+
+// minThreads is enough for the fold, the deriver and the garbage collector to be
+// at work, and an emergency to find a thread all the same.
+const minThreads = 4
+
+// SpareThreads has the kernel share a few cores, which prefers a thread that has
+// just woken. Go itself would let an emergency wait out a busy goroutine's turn
+// at each step. A limit that the operator or a container has set stays.
+func SpareThreads() {
+	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) == runtime.NumCPU() && runtime.NumCPU() < minThreads {
+		runtime.GOMAXPROCS(minThreads)
 	}
 }
 

@@ -62,11 +62,15 @@ func (b *bench) latency(ctx context.Context) error {
 	if b.rate <= 0 {
 		return errors.New("run the part pipeline first, or give -rate")
 	}
-	p := &pager{heard: map[string]time.Time{}}
-	receiver := httptest.NewServer(p)
-	defer receiver.Close()
 	cfg := sim.LoadConfig{Terminals: b.sources, Rate: b.rate / float64(b.sources), Seed: 1}
-	return b.withSite(ctx, cfg, []string{"--webhook", receiver.URL}, func(s site) error { return b.timeEmergencies(ctx, s, p) })
+	measure := func(name string, with func(context.Context, sim.LoadConfig, []string, func(site) error) error) error {
+		p := &pager{heard: map[string]time.Time{}}
+		receiver := httptest.NewServer(p)
+		defer receiver.Close()
+		b.table.section("PDU to webhook, %d emergencies, %s", b.emergencies, name)
+		return with(ctx, cfg, []string{"--webhook", receiver.URL}, func(s site) error { return b.timeEmergencies(ctx, s, p) })
+	}
+	return errors.Join(measure("servers apart", b.withSite), measure("one process", b.withOneProcess))
 }
 
 func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
@@ -107,7 +111,6 @@ func (b *bench) timeEmergencies(ctx context.Context, s site, p *pager) error {
 	delays := p.delays(sent)
 	at := func(percent int) time.Duration { return delays[(len(delays)*percent+99)/100-1].Round(time.Millisecond) }
 	t := &b.table
-	t.section("PDU to webhook, %d emergencies", len(sent))
 	t.row("load", fmt.Sprintf("%.0f events/s", cost.rate()), fmt.Sprintf("of %.0f offered; %s", b.rate, cost.perEvent()))
 	t.row("all stored after its end", behind.Round(time.Millisecond).String(), "")
 	t.row("median", at(50).String(), "the slowest took "+at(100).String())

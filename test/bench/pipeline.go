@@ -4,46 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"time"
-
-	"github.com/cchmon/cchmon/internal/sim"
 )
-
-// site is "cchmon serve" between simulated terminals and the two servers.
-type site struct {
-	broker   broker
-	database database
-	load     *sim.Load
-	serve    *process
-}
-
-func (b *bench) withSite(ctx context.Context, cfg sim.LoadConfig, flags []string, use func(site) error) error {
-	return b.withServers(ctx, func(br broker, db database) error {
-		load, err := sim.StartLoad(cfg)
-		if err != nil {
-			return err
-		}
-		defer load.Close()
-		// Its folder goes with the broker's.
-		args := append([]string{
-			"serve", "--data", filepath.Join(br.dir, "serve"), "--listen", "127.0.0.1:0", "--nats", br.url, "--clickhouse", db.url,
-		}, flags...)
-		for _, source := range load.Sources() {
-			args = append(args, "--source", source)
-		}
-		serve, err := start("serve", b.program, args...)
-		if err != nil {
-			return err
-		}
-		defer serve.stop()
-		return use(site{br, db, load, serve})
-	})
-}
-
-func (s site) processes() []*process {
-	return []*process{self("terminals"), s.serve, s.broker.process, s.database.process}
-}
 
 // pdus selects one row for each PDU that a terminal sent.
 const pdus = "events WHERE part = 0 AND raw != '' AND kind != 'command'"

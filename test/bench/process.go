@@ -69,10 +69,10 @@ func (p *process) alive() error {
 	}
 }
 
-// address waits for a server to log where it listens.
-func (p *process) address(ctx context.Context) (address string, err error) {
-	listening := regexp.MustCompile(p.name + ` is listening.*url=\w+://([\d.:]+)\s`)
-	err = poll(ctx, "the "+p.name, func() (bool, error) {
+// address waits for a server, or serve, to say where it listens.
+func (p *process) address(ctx context.Context, server string) (address string, err error) {
+	listening := regexp.MustCompile(`(?i)` + server + `(?: is listening.*url=|: +)\w+://([\d.:]+)[\s/]`)
+	err = poll(ctx, "the "+server, func() (bool, error) {
 		if match := listening.FindStringSubmatch(p.output()); match != nil {
 			address = match[1]
 		}

@@ -34,7 +34,7 @@ func (b *bench) startServer(ctx context.Context, name, scheme, passwordFlag stri
 	if err != nil {
 		return s, err
 	}
-	address, err := s.address(ctx)
+	address, err := s.address(ctx, name)
 	if err != nil {
 		s.close()
 	}

@@ -4,8 +4,8 @@ import "golang.org/x/sys/unix"
 
 // niceness is how far the engine's threads stand behind the rest of the program.
 // A merge or a heavy query then leaves the processor to recording and alerting,
-// and still gets a third of the share of any other thread.
-const niceness = 5
+// and still gets a tenth of the share of any other thread.
+const niceness = 10
 
 // yieldThread lowers the priority of the calling thread, and so of those that it
 // starts. It cannot be raised again.
