@@ -77,29 +77,6 @@ func (b *bench) collector(ctx context.Context) error {
 	return nil
 }
 
-// replay shows the largest store only. Its growth is against the first.
-func (b *bench) replay(ctx context.Context) error {
-	results, err := goBench(ctx, "^BenchmarkScale$", "5x", "./internal/query", "-events", b.stores, "-window", b.window.String())
-	if err != nil {
-		return err
-	}
-	sizes := strings.Split(b.stores, ",")
-	largest := sizes[len(sizes)-1]
-	b.table.section("Queries at %s events, and against %s", largest, sizes[0])
-	for _, r := range results {
-		var ok bool
-		if _, r.name, ok = strings.Cut(r.name, "/events="+largest+"/"); !ok {
-			continue
-		}
-		if ms, growth := r.values["ms"], r.values["growth"]; growth > 0 {
-			b.table.target(r.name, fmt.Sprintf("%.0f ms, %.2f times", ms, growth), "under 1 s and 2 times", ms < 1000 && growth < 2)
-		} else {
-			b.table.results(r)
-		}
-	}
-	return nil
-}
-
 func (b *bench) decoders(ctx context.Context) error {
 	results, err := goBench(ctx, "^Benchmark(Decode|Session|Receive|Capture|Translate|Fold)", "500ms",
 		"./internal/wire/...", "./collector/internal/...", "./events", "./internal/network")

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -27,5 +28,26 @@ Heading
 `
 	if got.String() != want {
 		t.Errorf("got:%s\nexpected:%s", got.String(), want)
+	}
+}
+
+func TestQueriesShowTheWorstOfEachDashboard(t *testing.T) {
+	var table table
+	table.queries(parseResults(`pkg: x/datasource
+BenchmarkScale/events=5/same/cell/a-2 3 10 ms 9 growth
+BenchmarkScale/events=50/derive-2 3 7 events/s
+BenchmarkScale/events=50/same/cell/a-2 3 12 ms 1.2 growth
+BenchmarkScale/events=50/same/cell/b-2 3 5 ms 2.5 growth
+BenchmarkScale/opened/cell/a-2 3 1200 ms
+BenchmarkScale/opened/cell/b-2 3 20 ms
+BenchmarkScale/opened/unit/c-2 3 30 ms
+`), []string{"5", "50"})
+	rows := slices.DeleteFunc(table, func(row string) bool { return !strings.HasPrefix(row, "  ") })
+	want := []string{
+		"  cell/a\t1200 ms\tMISSED: under 1 s", "  unit/c\t30 ms\tmet: under 1 s",
+		"  cell/b\t2.50 times, to 5 ms\tMISSED: under 2 times", "  all of the log\t7 events/s\t",
+	}
+	if !slices.Equal([]string(rows), want) {
+		t.Errorf("got %q,\nexpected %q", rows, want)
 	}
 }
