@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -60,23 +61,34 @@ func startProgram(path string, args []string, budget *rate.Limiter, log *slog.Lo
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = readers[0], writers[1], writers[2], childAttributes()
 	// The collector's own settings hold its credentials.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "CCHMON_") })
+	p := &program{cmd: cmd, stdin: writers[0], stdout: readers[1], exited: make(chan struct{})}
 	if err == nil {
-		err = cmd.Start()
+		started := make(chan error)
+		go p.run(started)
+		err = <-started
 	}
 	closeAll(readers[0], writers[1], writers[2])
 	if err != nil {
 		closeAll(writers[0], readers[1], readers[2])
 		return nil, err
 	}
-	p := &program{cmd: cmd, stdin: writers[0], stdout: readers[1], exited: make(chan struct{})}
 	go logLines(readers[2], budget, log)
-	go func() {
-		_ = cmd.Wait() // Read reports the state
-		// Children that are left would hold the pipe open, and hide the exit.
-		p.signal(syscall.SIGKILL)
-		close(p.exited)
-	}()
 	return p, nil
+}
+
+// run keeps a thread for the program's life. Linux kills the program when the
+// thread that started it ends, and any other thread may be ended by whoever uses it next.
+func (p *program) run(started chan<- error) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	err := p.cmd.Start()
+	if started <- err; err != nil {
+		return
+	}
+	_ = p.cmd.Wait() // Read reports the state
+	// Children that are left would hold the pipe open, and hide the exit.
+	p.signal(syscall.SIGKILL)
+	close(p.exited)
 }
 
 func closeAll(files ...*os.File) {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -166,6 +167,24 @@ func TestProgramIsReadToItsEnd(t *testing.T) {
 	}
 	if n := log.count("noise"); n < stderrBurst || n > 1000 {
 		t.Errorf("%d lines of standard error are in the log", n)
+	}
+}
+
+func TestAProgramOutlivesThreadsThatOthersEnd(t *testing.T) {
+	l := open(t, shell(`read word; echo "$word"`), io.Discard)
+	for range 200 {
+		ended := make(chan struct{})
+		go func() {
+			runtime.LockOSThread() // so it ends with the goroutine
+			close(ended)
+		}()
+		<-ended
+	}
+	if err := l.Send([]byte("ping\n")); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := readAll(l); got != "ping\n" {
+		t.Errorf("got %q, %v", got, err)
 	}
 }
 

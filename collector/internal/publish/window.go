@@ -170,7 +170,7 @@ func (w *window) take(answer *nats.Msg) error {
 
 // refusal returns nil only for an answer that says that a stream has the message.
 func refusal(answer []byte) error {
-	if bytes.HasPrefix(answer, []byte(`{"stream":"`)) && !bytes.Contains(answer, []byte(`"error"`)) {
+	if usualAck(answer) {
 		return nil
 	}
 	if len(answer) == 0 {
@@ -187,6 +187,13 @@ func refusal(answer []byte) error {
 		return jetstream.ErrInvalidJSAck
 	}
 	return nil
+}
+
+// usualAck recognises nearly all answers without a JSON decoder.
+func usualAck(answer []byte) bool {
+	digits, ok := bytes.CutPrefix(answer, []byte(`{"stream":"`+events.Stream+`","seq":`))
+	digits, closed := bytes.CutSuffix(digits, []byte("}"))
+	return ok && closed && len(digits) > 0 && digits[0] != '0' && !bytes.ContainsFunc(digits, func(c rune) bool { return c < '0' || c > '9' })
 }
 
 func (w *window) settleUntil(ctx context.Context, stop <-chan struct{}) error {
