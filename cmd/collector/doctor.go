@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cchmon/cchmon/internal/daemon"
 	"github.com/cchmon/cchmon/internal/doctor"
 )
 
@@ -18,7 +19,7 @@ func newDoctor() *cobra.Command {
 }
 
 func (s settings) checks() (checks []doctor.Check) {
-	journal := journalDir(s.Data)
+	journal := daemon.JournalDir(s.Data)
 	service := doctor.NewService(s.Monitor, doctor.Recording(journal))
 	if s.Data != "" {
 		checks = append(checks, service.Check(), doctor.Folder(s.Data),

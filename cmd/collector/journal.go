@@ -10,6 +10,7 @@ import (
 	"github.com/cchmon/cchmon/collector"
 	"github.com/cchmon/cchmon/events"
 	"github.com/cchmon/cchmon/internal/config"
+	"github.com/cchmon/cchmon/internal/daemon"
 )
 
 func newJournal() *cobra.Command {
@@ -34,7 +35,7 @@ func newJournal() *cobra.Command {
 		}
 		out := bufio.NewWriter(cmd.OutOrStdout())
 		lines := json.NewEncoder(out)
-		err = collector.ReadJournal(journalDir(cfg.Data), func(e *events.Event) error {
+		err = collector.ReadJournal(daemon.JournalDir(cfg.Data), func(e *events.Event) error {
 			if e.Kind.Restricted() && !*audit {
 				return nil
 			}

@@ -47,7 +47,7 @@ func run(cmd *cobra.Command, loader *config.Loader[settings]) error {
 		return err
 	}
 	defer nc.Close()
-	c, err := collector.New(cfg.Collector, journalDir(cfg.Data), nc, reg, log)
+	c, err := collector.New(cfg.Collector, daemon.JournalDir(cfg.Data), nc, reg, log)
 	if err != nil {
 		return err
 	}

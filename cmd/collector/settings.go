@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"path/filepath"
 
 	"github.com/cchmon/cchmon/collector"
 	"github.com/cchmon/cchmon/internal/bus"
@@ -35,5 +34,3 @@ func (s settings) Validate() error {
 	}
 	return errors.Join(errs...)
 }
-
-func journalDir(data string) string { return filepath.Join(data, "journal") }

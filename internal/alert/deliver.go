@@ -2,6 +2,7 @@ package alert
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/cchmon/cchmon/internal/bus"
@@ -15,11 +16,17 @@ const MaxParallel = 8
 // success cuts the wait after a failure short.
 func (e *engine) deliver(ctx context.Context, r *receiver, q *queue, width int) {
 	delays, failing := bus.Backoff(), false
-	outcomes, open := make(chan error), 0
+	outcomes, open := make(chan error, width), 0
+	var requests sync.WaitGroup
+	defer requests.Wait()
 	var retry <-chan time.Time
 	for ctx.Err() == nil {
-		for retry == nil && open < width && e.startRequest(ctx, r, q, outcomes) {
-			open++
+		for ; retry == nil && open < width; open++ {
+			batch, body := e.nextRequest(r, q)
+			if batch == nil {
+				break
+			}
+			requests.Go(func() { outcomes <- e.send(ctx, r, q, batch, body) })
 		}
 		select {
 		case <-ctx.Done():
@@ -39,15 +46,10 @@ func (e *engine) deliver(ctx context.Context, r *receiver, q *queue, width int) 
 			}
 		}
 	}
-	for range open {
-		<-outcomes
-	}
 }
 
-// startRequest sends the queue's next batch, and reports whether there was one.
-func (e *engine) startRequest(ctx context.Context, r *receiver, q *queue, outcomes chan<- error) bool {
-	var batch []*notice
-	var body any
+// nextRequest returns a nil batch if there is nothing to send now.
+func (e *engine) nextRequest(r *receiver, q *queue) (batch []*notice, body any) {
 	e.locked(func(now time.Time) {
 		if batch = q.take(); batch != nil && r.alertmanager {
 			body = alertmanagerBody(batch, now, e.cfg.LateHold)
@@ -55,17 +57,15 @@ func (e *engine) startRequest(ctx context.Context, r *receiver, q *queue, outcom
 			body = webhookBody(batch, r.name, e.cfg.ExternalURL)
 		}
 	})
-	if batch == nil {
-		return false
-	}
-	go func() {
-		// An answer that is on its way when the term ends spares a duplicate.
-		request, cancel := context.WithCancel(context.WithoutCancel(ctx))
-		defer cancel()
-		defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })()
-		err := r.post(request, e.client, body)
-		e.locked(func(now time.Time) { e.settle(r, q, batch, err, now) })
-		outcomes <- err
-	}()
-	return true
+	return batch, body
+}
+
+func (e *engine) send(ctx context.Context, r *receiver, q *queue, batch []*notice, body any) error {
+	// An answer that is on its way when the term ends spares a duplicate.
+	request, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })()
+	err := r.post(request, e.client, body)
+	e.locked(func(now time.Time) { e.settle(r, q, batch, err, now) })
+	return err
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"path/filepath"
 	"slices"
 
 	"github.com/nats-io/nats.go"
@@ -28,9 +27,6 @@ import (
 	"github.com/cchmon/cchmon/internal/store/datadir"
 	"github.com/cchmon/cchmon/internal/when"
 )
-
-// JournalFolder is where a data folder holds the journal.
-const JournalFolder = "journal"
 
 // App is a running server.
 type App struct {
@@ -153,7 +149,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 			a.log.Warn("cannot make the streams yet", "error", err)
 		}
 	}
-	journal := filepath.Join(a.cfg.Store.Data, JournalFolder)
+	journal := daemon.JournalDir(a.cfg.Store.Data)
 	if a.collector, err = collector.New(a.cfg.Collector, journal, collecting.Conn(), a.reg, a.log); err != nil {
 		return err
 	}

@@ -45,6 +45,9 @@ func Main(root *cobra.Command) {
 	}
 }
 
+// JournalDir is where a data folder holds the journal, whichever program records.
+func JournalDir(data string) string { return filepath.Join(data, "journal") }
+
 // minThreads is enough for the fold, the deriver and the garbage collector to be
 // at work, and an emergency to find a thread all the same.
 const minThreads = 4

@@ -22,7 +22,7 @@ const maxRows = 10
 // Checks returns all the checks of a server, running or not.
 func Checks(cfg app.Config) []doctor.Check {
 	data := cfg.Store.Data
-	journal := filepath.Join(data, app.JournalFolder)
+	journal := daemon.JournalDir(data)
 	service := doctor.NewService(daemon.MonitorConfig{Listen: cfg.Listen, TLS: cfg.TLS}, doctor.Recording(journal))
 	service.Hears = hears(cfg)
 	buffers := []doctor.Buffer{{Key: "journal.max_mib", Dir: journal, MiB: cfg.Collector.Journal.MaxMiB}}
