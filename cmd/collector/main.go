@@ -3,9 +3,6 @@
 package main
 
 import (
-	"os"
-	"runtime/debug"
-
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
@@ -17,9 +14,7 @@ import (
 
 func main() {
 	// A site's machine is small, and has far more processor to spare than memory.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
-	}
+	daemon.DefaultGC(50)
 	daemon.Main(newCommand())
 }
 

@@ -37,6 +37,8 @@ func newServe() *cobra.Command {
 func serve(cmd *cobra.Command, cfg app.Config, reload func() (app.Config, error)) error {
 	log := cfg.Log.Logger(cmd.ErrOrStderr())
 	daemon.SpareThreads()
+	// On a busy machine each collection holds emergencies up, so memory buys fewer.
+	daemon.DefaultGC(200)
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
 	a, err := app.Start(ctx, cfg, log)

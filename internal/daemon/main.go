@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"syscall"
 
@@ -47,19 +46,6 @@ func Main(root *cobra.Command) {
 
 // JournalDir is where a data folder holds the journal, whichever program records.
 func JournalDir(data string) string { return filepath.Join(data, "journal") }
-
-// minThreads is enough for the fold, the deriver and the garbage collector to be
-// at work, and an emergency to find a thread all the same.
-const minThreads = 4
-
-// SpareThreads has the kernel share a few cores, which prefers a thread that has
-// just woken. Go itself would let an emergency wait out a busy goroutine's turn
-// at each step. A limit that the operator or a container has set stays.
-func SpareThreads() {
-	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) == runtime.NumCPU() && runtime.NumCPU() < minThreads {
-		runtime.GOMAXPROCS(minThreads)
-	}
-}
 
 // OnReload calls reload at each SIGHUP until ctx ends. It returns once the
 // signal is caught, so that an early SIGHUP does not end the process.

@@ -12,7 +12,7 @@ type Config struct {
 }
 
 // DefaultConfig keeps a replay under a second.
-func DefaultConfig() Config { return Config{Interval: 10 * time.Second, SnapshotEvents: 200_000} }
+func DefaultConfig() Config { return Config{Interval: 10 * time.Second, SnapshotEvents: 150_000} }
 
 // Validate reports settings that cannot work.
 func (c Config) Validate() error {

@@ -58,7 +58,7 @@ func run(ctx context.Context, args []string) error {
 	flags.IntVar(&b.rounds, "rounds", 3, "how often throughput is measured; the table has the median")
 	flags.IntVar(&b.emergencies, "emergencies", 1000, "emergencies that are timed")
 	flags.Float64Var(&b.rate, "rate", 0, "PDUs a second behind the emergencies (default: half of what the pipeline reached)")
-	flags.DurationVar(&b.history, "history", 72*time.Hour, "simulated time whose size on disk is measured")
+	flags.DurationVar(&b.history, "history", 48*time.Hour, "simulated time whose size on disk is measured")
 	flags.IntVar(&b.backlog, "backlog", 16*lineRate*24*60*60, "events in the backlog of a collector with 16 sources; the default is a day of full lines")
 	flags.StringVar(&b.stores, "stores", "5000000,50000000", "sizes of the store that is queried, in events")
 	flags.DurationVar(&b.window, "window", time.Hour, "window by which the stores are compared, or 0 for all of the first")
