@@ -93,6 +93,8 @@ func (w *twins) settle(source string) (f folded) {
 		fold.Apply(e)
 	}
 	f.View, f.Records = fold.View(), append(f.Records, fold.Open()...)
+	// Those that begin together are in the order of their IDs, which are made of times.
+	slices.SortStableFunc(f.Records, func(a, b network.Record) int { return strings.Compare(string(a.Kind)+a.Unit, string(b.Kind)+b.Unit) })
 	return f
 }
 
