@@ -20,6 +20,7 @@ import (
 
 	"github.com/cchmon/cchmon/collector"
 	"github.com/cchmon/cchmon/events"
+	"github.com/cchmon/cchmon/internal/bus"
 	"github.com/cchmon/cchmon/internal/config"
 	"github.com/cchmon/cchmon/internal/embedded/broker/brokertest"
 	"github.com/cchmon/cchmon/internal/testkit"
@@ -188,7 +189,7 @@ func crowd(b *testing.B, broker *brokertest.Server, sources int) {
 		say(i, list)
 	}
 	background(b, func(ctx context.Context) error {
-		for i := 0; pause(ctx, 10*second/time.Duration(sources)); i++ {
+		for i := 0; bus.Sleep(ctx, 10*second/time.Duration(sources)); i++ {
 			say(i%sources, events.Event{Kind: events.KindHeartbeat, State: events.StateUp, Mode: events.ModeNormal})
 		}
 		return nil

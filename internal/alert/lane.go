@@ -94,7 +94,7 @@ func (e *engine) consume(ctx context.Context, lane laneID, working func()) error
 		case asked.Sub(progress) > stuckAfter:
 			return errMessagesLost
 		}
-		if !pause(ctx, probeInterval) {
+		if !bus.Sleep(ctx, probeInterval) {
 			return ctx.Err()
 		}
 	}
@@ -153,9 +153,6 @@ func withTimeout[T any](ctx context.Context, ask func(context.Context) (T, error
 	defer cancel()
 	return ask(ctx)
 }
-
-// pause waits for d, and reports whether ctx is still alive.
-func pause(ctx context.Context, d time.Duration) bool { return await(ctx, nil, d) }
 
 // await waits for a signal or for d, and reports whether ctx is still alive.
 func await(ctx context.Context, wake <-chan struct{}, d time.Duration) bool {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cchmon/cchmon/events"
+	"github.com/cchmon/cchmon/internal/bus"
 )
 
 const (
@@ -36,7 +37,7 @@ func (e *engine) recall(ctx context.Context) {
 		}
 		next = e.stored(later(e.watch.Recalled, now.Add(-maxRecall)))
 	})
-	for ok := true; ok; ok = pause(ctx, recallInterval) {
+	for ok := true; ok; ok = bus.Sleep(ctx, recallInterval) {
 		asked := time.Now().UTC()
 		search, cancel := context.WithTimeout(ctx, recallTimeout)
 		found, err := next(search)
@@ -60,7 +61,7 @@ func (e *engine) recall(ctx context.Context) {
 // awaitEmergencyLane reports whether the lane took all that the broker had at t
 // before ctx ended.
 func (e *engine) awaitEmergencyLane(ctx context.Context, t time.Time) (passed bool) {
-	for !passed && pause(ctx, probeInterval) {
+	for !passed && bus.Sleep(ctx, probeInterval) {
 		e.locked(func(time.Time) { passed = e.asOf[emergencyLane].After(t) })
 	}
 	return passed

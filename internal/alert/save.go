@@ -28,7 +28,7 @@ func (e *engine) save(ctx context.Context) {
 		} else if delays.Reset(); all {
 			next = time.Now().Add(SaveInterval)
 		}
-		pause(ctx, wait)
+		bus.Sleep(ctx, wait)
 	}
 }
 

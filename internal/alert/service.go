@@ -93,7 +93,7 @@ func (s *Service) Run(ctx context.Context) error {
 	defer standby.Wait()
 	standby.Go(func() {
 		// A process that takes over after the broker was wiped has only its copies.
-		for pause(ctx, SaveInterval/2) {
+		for bus.Sleep(ctx, SaveInterval/2) {
 			if s.vaultMu.TryLock() {
 				_ = s.fetch(ctx) // the leader reports a broker that is away
 				s.vaultMu.Unlock()

@@ -42,7 +42,7 @@ func (e *engine) work(ctx context.Context) {
 	all.Go(func() { e.save(ctx) })
 	all.Go(func() { e.watchStorage(ctx) })
 	for ctx.Err() == nil {
-		pause(ctx, paced(evaluateInterval, e.evaluate))
+		bus.Sleep(ctx, paced(evaluateInterval, e.evaluate))
 	}
 	all.Wait()
 }
@@ -71,7 +71,7 @@ func (e *engine) publish(ctx context.Context) {
 		e.locked(func(time.Time) { e.book.Unpublished = slices.Delete(e.book.Unpublished, 0, done) })
 		if done < len(batch) {
 			e.metrics.errors.WithLabelValues("publish").Inc()
-			pause(ctx, delays.NextBackOff())
+			bus.Sleep(ctx, delays.NextBackOff())
 		}
 	}
 }
@@ -98,7 +98,7 @@ func (e *engine) watchStorage(ctx context.Context) {
 			cancel()
 		}
 		e.locked(func(time.Time) { e.stall, e.storageChecked = stall, true })
-		if !pause(ctx, storageInterval) {
+		if !bus.Sleep(ctx, storageInterval) {
 			return
 		}
 	}

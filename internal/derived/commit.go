@@ -96,7 +96,7 @@ func (h *Head) Commit(ctx context.Context, conn driver.Conn, writer int64, open 
 	return nil
 }
 
-// openRowBytes is about what one takes in a block. A large network has 100,000.
+// openRowBytes is about what one takes in a block.
 const openRowBytes = 160
 
 func openRows(fold *network.Fold) ([]openRow, error) {

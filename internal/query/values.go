@@ -70,7 +70,7 @@ func (r *Reader) logged(ctx context.Context, l listing, of Dimension, found map[
 	if n > r.maxExactValues {
 		window = "indexHint(" + window + ")" // reading each event's time would take most of the query's
 	}
-	// Grouping by two columns takes three times as long.
+	// Grouping by two columns is much slower.
 	values := "arrayJoin(groupUniqArray(" + of.column() + "))"
 	if of == ByNetwork {
 		values = "network"
