@@ -127,11 +127,10 @@ func values(r rig) {
 		r.equal(string(of), each(try(r.Values(r.ctx, query.Request{}, of)).in(r), query.Key.Label), want)
 	}
 	r.equal("groups of a window", each(try(r.Values(r.ctx, query.Request{Window: span(45, 85)}, query.ByGroup)).in(r), query.Key.Label), list("8"))
-	r.SetExactValues(0)
+	crowded := r.WithExactValues(0)
 	r.equal("groups of a crowded window", slices.Contains(
-		each(try(r.Values(r.ctx, query.Request{Window: span(45, 85)}, query.ByGroup)).in(r), query.Key.Label), "8"), true)
-	r.equal("groups of a window without events", len(try(r.Values(r.ctx, query.Request{Window: span(-9000, -8000)}, query.ByGroup)).in(r)), 0)
-	r.SetExactValues(query.MaxExactValues)
+		each(try(crowded.Values(r.ctx, query.Request{Window: span(45, 85)}, query.ByGroup)).in(r), query.Key.Label), "8"), true)
+	r.equal("groups of a window without events", len(try(crowded.Values(r.ctx, query.Request{Window: span(-9000, -8000)}, query.ByGroup)).in(r)), 0)
 	kinds := each(try(r.Values(r.ctx, query.Request{}, query.ByKind)).in(r), query.Key.Label)
 	r.equal("kinds", []bool{slices.Contains(kinds, "emergency"), slices.Contains(kinds, "discreet_listening")}, []bool{true, false})
 }
